@@ -1,0 +1,1 @@
+"""From runs to statistics, figures, tables and the HTML page."""

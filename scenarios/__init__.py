@@ -1,0 +1,1 @@
+"""What the user describes: the schema, its readers, and the network compiled from it."""

@@ -1,0 +1,12 @@
+"""Stated limits, well above real use. A refusal names the limit that was passed."""
+
+TASKS = 1_000_000
+PRECEDENCE_LINKS = 5_000_000
+MODES = 2_000_000
+UNITS_PER_POOL = 10_000
+YEARS = 10_000
+HOLIDAY_YEARS = 100
+FAILURES_PER_UNIT = 20_000
+RUNS = 10_000_000
+RESULT_CELLS = 200_000_000
+VARIANTS = 1_000
