@@ -1,11 +1,14 @@
 """Errors that say where, what, and how to mend it."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
 KeyPath = tuple[str | int, ...]
 """The way to a value in a scenario: mapping keys, and list positions from 0."""
+
+MOST_SHOWN = 30
 
 
 class Problem(NamedTuple):
@@ -36,7 +39,14 @@ class TowlineError(Exception):
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        lines = [str(problem) for problem in self.problems[:MOST_SHOWN]]
+        if hidden := len(self.problems) - len(lines):
+            lines.append(f"... and {hidden:,} more.")
+        return "\n".join(lines)
+
+
+class ImpossibleError(TowlineError):
+    """The scenario is well formed, but refers to what is not there, or asks for what can never be done."""
 
 
 class UnsoundError(Exception):
@@ -56,3 +66,14 @@ def suggest(word: str, known: Iterable[str], plural: str = "names") -> str:
     if not names:
         return f"There are no {plural}."
     return f"The {plural} are: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
+
+
+def split_advice(error: ValueError | str) -> tuple[str, str]:
+    """The two halves of a message written as "cause. Remedy."."""
+    halves = re.fullmatch(r"(.*[^.]\.) ([A-Z].*)", str(error), re.DOTALL)
+    return (halves[1], halves[2]) if halves else (str(error), "")
+
+
+def shorten(text: str, width: int = 60) -> str:
+    """Enough of the user's text to recognise it in a message."""
+    return text if len(text) <= width else f"{text[: width - 3]}..."

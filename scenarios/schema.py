@@ -1,6 +1,8 @@
 """The scenario as the user writes it. Validate with a `Clock` as context; times then come out in ticks."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
@@ -40,10 +42,22 @@ def _not_a_flag(value: object) -> object:
     return value
 
 
-Length = Annotated[int, BeforeValidator(_length)]
-PositiveLength = Annotated[int, Field(gt=0), BeforeValidator(_length)]
-Instant = Annotated[int, BeforeValidator(_instant)]
-Deadline = Annotated[int, BeforeValidator(_deadline)]
+@dataclass(frozen=True)
+class TypedAs:
+    """Marks a time, which is typed as a number or as text whatever it is held as."""
+
+    kind: Literal["length", "instant", "date"]
+
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        return {"type": "string"} if self.kind == "date" else {"type": ["number", "string"], "minimum": 0}
+
+
+Length = Annotated[int, BeforeValidator(_length), TypedAs("length")]
+PositiveLength = Annotated[int, Field(gt=0), BeforeValidator(_length), TypedAs("length")]
+Instant = Annotated[int, BeforeValidator(_instant), TypedAs("instant")]
+Deadline = Annotated[int, BeforeValidator(_deadline), TypedAs("instant")]
+Moment = Annotated[datetime, BeforeValidator(_moment), TypedAs("date")]
+Day = Annotated[date, BeforeValidator(_moment), TypedAs("date")]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_not_a_flag)]
 Units = Annotated[int, Field(ge=0, le=limits.UNITS_PER_POOL), BeforeValidator(_not_a_flag)]
 SomeUnits = Annotated[int, Field(ge=1, le=limits.UNITS_PER_POOL), BeforeValidator(_not_a_flag)]
@@ -54,8 +68,20 @@ Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(min_length=1)]
 
 
+@cache
+def _keys(model: type[BaseModel]) -> frozenset[str]:
+    return frozenset(field.alias or name for name, field in model.model_fields.items())
+
+
 class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_not_given(cls, data: object) -> object:
+        if isinstance(data, dict) and None in data.values():
+            return {key: value for key, value in data.items() if value is not None or key not in _keys(cls)}
+        return {} if data is None else data
 
     def _require(self, what: str, needed: tuple[str, ...], among: set[str]) -> None:
         """Of the keys `among`, exactly the `needed` ones must be given."""
@@ -167,7 +193,7 @@ class Fleet(Part):
 
 class Calendar(Part):
     open: list[str]
-    closed: list[Annotated[date, BeforeValidator(_moment)]] = Field(default_factory=list)
+    closed: list[Day] = Field(default_factory=list)
 
 
 class Precedence(Part):
@@ -280,7 +306,7 @@ class Spec(Part):
     name: str | None = None
     time_unit: Literal["min", "h", "d"] = "h"
     time_step: PositiveLength | None = None
-    start: Annotated[datetime, BeforeValidator(_moment)] | None = None
+    start: Moment | None = None
     rules: Literal["flexible", "paper"] = "flexible"
     objective: Literal["makespan", "tardiness"] = "makespan"
     trailer_capacity: PositiveAmount | None = None

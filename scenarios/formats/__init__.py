@@ -1,0 +1,58 @@
+"""The forms in which a scenario is kept. Each reader gives the same `Document`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from scenarios import limits
+from scenarios.document import Document
+from scenarios.errors import Problem, TowlineError
+from scenarios.formats.yaml_reader import read_yaml
+from scenarios.merging import merge
+from scenarios.schema import FORMAT
+from scenarios.shapes import SCENARIO
+
+
+def read_document(path: Path) -> Document:
+    """One file or folder, without what it extends."""
+    document = read_yaml(path)
+    return replace(document, files=(os.path.realpath(path),))
+
+
+def with_bases(document: Document, folder: Path) -> Document:
+    """The document laid over all that it extends. Each `extends` is relative to the file that holds it."""
+    chain = [_of_known_format(document)]
+    while (base := chain[-1].data.get("extends")) is not None:
+        place = chain[-1].place(("extends",))
+        if not isinstance(base, str) or "\0" in base:
+            raise TowlineError(Problem(place, "extends takes one file.", "Write extends: base.yaml"))
+        path = folder / base.replace("\\", "/")
+        chain.append(_of_known_format(_read_base(path, place, chain)))
+        folder = path.parent
+    data = chain[-1].data.without(["extends"])
+    for child in reversed(chain[:-1]):
+        data = merge(data, child.data.without(["extends"]), SCENARIO)
+    notes = tuple(note for link in chain for note in link.notes)
+    return Document(data, document.source, notes, tuple(file for link in chain for file in link.files))
+
+
+def _read_base(path: Path, place: str, chain: list[Document]) -> Document:
+    if any(os.path.realpath(path) in link.files for link in chain):
+        circle = " extends ".join([*(link.source for link in chain), str(path)])
+        raise TowlineError(Problem(place, f"the files go round in a circle: {circle}.", "Remove one extends."))
+    if len(chain) > limits.EXTENDS:
+        cause = f"the chain of extends is longer than the limit of {limits.EXTENDS} files."
+        raise TowlineError(Problem(place, cause, "Join some of them with towline convert."))
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
+        remedy = "Give its path from the folder of the file that extends it."
+        raise TowlineError(Problem(place, f"there is no file {path} to extend.", remedy))
+    return read_document(path)
+
+
+def _of_known_format(document: Document) -> Document:
+    """Checked before all else, since a later format's new keys would only bring misleading errors."""
+    version = document.data.get("format")
+    if isinstance(version, str) and version.isdecimal() and float(version) > FORMAT:
+        cause = f"the scenario is in format {version}, and this Towline reads up to format {FORMAT}."
+        raise TowlineError(Problem(document.place(("format",)), cause, "Upgrade Towline."))
+    return document
