@@ -78,11 +78,10 @@ class Window(NamedTuple):
 
 
 class Outage(NamedTuple):
-    """A time during which one numbered unit is down."""
+    """One numbered unit that is down from now until `end`."""
 
     pool: int
     unit: int
-    start: int
     end: int
 
 

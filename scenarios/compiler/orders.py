@@ -107,7 +107,7 @@ class _Route:
         if lane is None or capacity is None:
             return after
         loads = ceil(Fraction(repr(self.order.quantity)) / Fraction(repr(capacity)))
-        self.book.make_room(len(self.tasks) + loads, self.path[: -2 if self.order.routes else -1] + ("quantity",))
+        self.book.make_room(len(self.tasks) + loads, (*self.path[: -2 if self.order.routes else -1], "quantity"))
         name = self._visit(place)
         ways = self.book.modes.for_haul(lane, loads)
         self._note_obstacles(name, ways, path)

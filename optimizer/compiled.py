@@ -1,0 +1,78 @@
+"""How Towline's hot loops are compiled and cached, and the array types that they share."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import numpy.typing as npt
+
+F = TypeVar("F", bound=Callable[..., Any])
+Ints = npt.NDArray[np.int64]
+Floats = npt.NDArray[np.float64]
+Records = npt.NDArray[Any]
+"""A structured array; compiled code reads its fields as attributes."""
+Record = Any
+
+_SOURCES = ("optimizer", "simulation")
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def jit(function: F) -> F:
+    """Compiles without the GIL and without reference counts, so the function must not allocate."""
+    return _compile(function)
+
+
+def inlined(function: F) -> F:
+    """As `jit`, for a small function that only compiled code calls."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def inner(function: F) -> F:
+    """As `jit`, for a function that only compiled code calls."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    folder = None if options else cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        decorator = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, cache=bool(folder), **options)
+        return cast(F, decorator(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable place, in a folder named for all compiled sources: numba alone misses changes across files."""
+    root = Path(__file__).parent.parent
+    sources = (path.read_bytes() for package in _SOURCES for path in sorted((root / package).rglob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"optimizer.compiled" in text)).hexdigest()[:16]
+    for parent in _cache_parents():
+        try:
+            parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if hasattr(os, "getuid") and parent.stat().st_uid not in (0, os.getuid()):
+                continue  # cached code is run, so it must not come from another user
+            (parent / digest).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=parent / digest).close()
+        except OSError:
+            continue
+        return parent / digest
+    return None
+
+
+def _cache_parents() -> list[Path]:
+    chosen = [Path(os.environ[name]) / "towline" for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME") if os.environ.get(name)]
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111 - Path.home() raises where there is no home
+    user = os.getuid() if hasattr(os, "getuid") else "user"
+    at_home = [home / ".cache" / "towline"] if home.is_absolute() else []
+    return [*chosen, *at_home, Path(tempfile.gettempdir()) / f"towline-{user}"]

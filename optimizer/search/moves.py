@@ -1,0 +1,146 @@
+"""Random changes to a schedule's priorities, modes and routes. List scheduling makes any of them valid again."""
+
+import numpy as np
+
+from optimizer.compiled import Floats, Records, inlined, inner
+from optimizer.search.problem import ABSENT, ANY_MODE, OPEN, Desk, Problem
+from scenarios.clock import NEVER
+
+SHIFT_TASK, SHIFT_PART, SHIFT_ORDER, SWAP_ORDERS, CHANGE_MODE, FREE_MODES, CHANGE_ROUTE, SHAKE = range(8)
+KINDS = 8
+
+
+@inlined
+def uniform(settings: Records) -> float:
+    """The next number of the thread's own SplitMix64 stream, in [0, 1)."""
+    settings[0].random += np.uint64(0x9E3779B97F4A7C15)
+    bits = settings[0].random
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ bits >> np.uint64(31)) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def below(settings: Records, count: int) -> int:
+    return int(uniform(settings) * count)
+
+
+@inner
+def pick(settings: Records, slots: Records, aimed: bool) -> int:
+    """An open task; if `aimed`, most likely one without slack. There must be an open task."""
+    tries = 4 if aimed else 1
+    while True:
+        index = below(settings, len(slots))
+        if slots[index].state == OPEN:
+            tries -= 1
+            if not tries or slots[index].critical:
+                return index
+
+
+@inner
+def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> int:
+    """Makes one move, of a kind drawn by the cumulative `odds`, and returns the kind."""
+    settings = desk.settings
+    kind, drawn = 0, uniform(settings) * odds[-1]
+    while odds[kind] <= drawn:
+        kind += 1
+    index = pick(settings, slots, uniform(settings) < 0.5)
+    if kind == CHANGE_MODE or kind == FREE_MODES or kind == CHANGE_ROUTE:  # noqa: PLR1714
+        for _ in range(30):
+            if _has_choice(problem, index, kind == CHANGE_ROUTE):
+                break
+            index = pick(settings, slots, uniform(settings) < 0.5)
+    task, route = problem.tasks[index], problem.routes[problem.tasks[index].route]
+    reach = settings[0].typical * 0.5 * (len(slots) / 4 + 4) ** (uniform(settings) ** 2)
+    delta = int(reach * (2 * uniform(settings) - 1))
+    if slots[index].start >= NEVER:
+        _shift(slots, route.first, route.stop, -NEVER)
+    elif kind == SHIFT_TASK:
+        _shift(slots, index, index + 1, delta)
+    elif kind == SHIFT_PART:
+        _shift(slots, route.first if delta < 0 else index, index + 1 if delta < 0 else route.stop, delta)
+    elif kind == SHIFT_ORDER:
+        _shift(slots, route.first, route.stop, delta)
+    elif kind == SWAP_ORDERS:
+        _swap_with_neighbour(problem, desk, slots, index, delta)
+    elif kind == CHANGE_MODE:
+        step = 1 + below(settings, max(1, task.stop_mode - task.first_mode - 1))
+        slots[index].mode = task.first_mode + (slots[index].mode - task.first_mode + step) % (task.stop_mode - task.first_mode)
+    elif kind == FREE_MODES:
+        _free_modes_near(problem, desk, slots, index, reach)
+    elif kind == CHANGE_ROUTE:
+        other = route.first_sibling + below(settings, route.stop_sibling - route.first_sibling - 1)
+        change_route(problem, slots, task.route, other + (other >= task.route))
+    else:
+        _shake_near(desk, slots, slots[index].start)
+    return kind
+
+
+@inlined
+def _has_choice(problem: Problem, index: int, of_route: bool) -> bool:
+    task = problem.tasks[index]
+    route = problem.routes[task.route]
+    return bool(route.stop_sibling - route.first_sibling > 1 if of_route else task.stop_mode - task.first_mode > 1)
+
+
+@inner
+def _shift(slots: Records, first: int, stop: int, delta: int) -> None:
+    for index in range(first, stop):
+        if slots[index].state == OPEN:
+            slots[index].start = max(-NEVER, min(slots[index].start + delta, NEVER))
+
+
+@inlined
+def _swap_with_neighbour(problem: Problem, desk: Desk, slots: Records, index: int, delta: int) -> None:
+    """Trades places in time with another order that uses the same pool about `delta` away."""
+    mode, partner, nearest = problem.modes[slots[index].mode], index, NEVER
+    if mode.stop_need == mode.first_need:
+        return
+    pool = problem.needs[mode.first_need].pool
+    for other in range(len(slots)):
+        distance = abs(slots[other].start - slots[index].start - delta)
+        if distance < nearest and slots[other].state == OPEN and problem.tasks[other].order != problem.tasks[index].order:
+            theirs = problem.modes[max(slots[other].mode, problem.tasks[other].first_mode)]
+            if theirs.stop_need > theirs.first_need and problem.needs[theirs.first_need].pool == pool:
+                partner, nearest = other, distance
+    delta = slots[partner].start - slots[index].start
+    ours, theirs = problem.routes[problem.tasks[index].route], problem.routes[problem.tasks[partner].route]
+    _shift(slots, ours.first, ours.stop, delta)
+    _shift(slots, theirs.first, theirs.stop, -delta)
+
+
+@inlined
+def _free_modes_near(problem: Problem, desk: Desk, slots: Records, index: int, reach: float) -> None:
+    """Lets list scheduling choose the modes again, for the tasks near this one that begin with the same pool."""
+    desk.settings[0].thrift = 16 ** uniform(desk.settings) - 1
+    mode, centre = problem.modes[problem.tasks[index].first_mode], slots[index].start
+    if mode.stop_need == mode.first_need:
+        return
+    pool = problem.needs[mode.first_need].pool
+    for other in range(len(slots)):
+        if slots[other].state == OPEN and abs(slots[other].start - centre) <= reach:
+            theirs = problem.modes[problem.tasks[other].first_mode]
+            if theirs.stop_need > theirs.first_need and problem.needs[theirs.first_need].pool == pool:
+                slots[other].mode = ANY_MODE
+
+
+@inlined
+def _shake_near(desk: Desk, slots: Records, centre: int) -> None:
+    typical = desk.settings[0].typical
+    for slot in slots:
+        if slot.state == OPEN and abs(slot.start - centre) <= typical:
+            slot.start += int(typical * (2 * uniform(desk.settings) - 1))
+
+
+@inner
+def change_route(problem: Problem, slots: Records, current: int, other: int) -> None:
+    """The new route's tasks take their priorities from the old one's, at the same share of the way."""
+    old = problem.routes[current]
+    if not old.first_sibling <= other < old.stop_sibling or not problem.routes[other].open:
+        return
+    new = problem.routes[other]
+    for index in range(new.first, new.stop):
+        like = old.first + np.int64(index - new.first) * np.int64(old.stop - old.first) // np.int64(new.stop - new.first)
+        slots[index].start, slots[index].mode, slots[index].state = slots[like].start, ANY_MODE, OPEN
+    for index in range(old.first, old.stop):
+        slots[index].state = ABSENT
