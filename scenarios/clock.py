@@ -31,6 +31,10 @@ _COLONS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)(?:[T ]\s*(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?)?")
 
 
+def is_unit(word: str) -> bool:
+    return word.lower() in _SPELLINGS
+
+
 def to_ticks(milliseconds: Fraction) -> int:
     """Exact where possible. Anything finer is a spreadsheet's 0.33333333 h, and means the nearest second."""
     if abs(milliseconds - round(milliseconds)) < Fraction(1, 1000):

@@ -83,16 +83,22 @@ class Document:
         node: Node = self.data
         place = self.source
         for key in path:
-            if (isinstance(node, Branch) and isinstance(key, str) and key in node) or (
-                isinstance(node, Items) and isinstance(key, int) and key < len(node)
-            ):
-                node, place = node[key], node.places[key]
-            else:
+            if (found := look_up(node, key)) is None:
                 break
+            node, place = found
         return place
 
     def locate(self, fault: Fault) -> Problem:
         return Problem(self.place(fault.path), fault.cause, fault.remedy)
+
+
+def look_up(node: Node, key: str | int) -> tuple[Node, str] | None:
+    """The value under a key or at a position, and its place."""
+    if isinstance(node, Branch) and isinstance(key, str) and key in node:
+        return node[key], node.places[key]
+    if not isinstance(node, Items) or not isinstance(key, int) or key >= len(node):
+        return None
+    return node[key], node.places[key]
 
 
 def dotted(path: KeyPath) -> str:

@@ -17,6 +17,7 @@ _MARKS = (
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 949, 950, 850)] + ["gb18030", "mac_roman"]
 # What other code pages look like when read as Western: runs of accents, or a symbol inside a word.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][ƒ†‡ˆ‰‹›¡-¨ª-¬¯±³¶¸¹¼-¿][A-Za-z]|[£¥¯ƒ][a-z]|[a-z][ŽŠŒŸ]")
+_UNSEEN = str.maketrans("\r\xa0\u202f\u2009", "\n   ", "\u200b\ufeff")
 _SAVE_AS_UTF8 = "Save it as UTF-8 text."
 
 
@@ -48,10 +49,10 @@ def decode(data: bytes, place: str) -> Decoded:
 
 
 def clean(text: str) -> str:
-    """Text without the differences that nobody can see: outer spaces, and how an accent is stored."""
-    if text.isascii():
+    """Text without the differences that nobody can see: outer spaces, kinds of space, and how an accent is stored."""
+    if text.isascii() and "\r" not in text:
         return text.strip()
-    return unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", "")).strip()
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").translate(_UNSEEN)).strip()
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

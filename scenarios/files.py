@@ -33,10 +33,14 @@ def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), str(path)).text
 
 
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises on a name that is too long or out of reach
+
+
 def unreadable(path: Path, error: OSError | ValueError) -> Problem:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return Problem(str(path), "there is no such file.", _where_else(path))
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+    if is_folder(path):
         return Problem(str(path), "this is a folder, not a file.", "Name a file in it.")
     return Problem(str(path), f"the file cannot be read: {_reason(error)}.", "Check its name and its permissions.")
 

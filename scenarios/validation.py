@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from scenarios.clock import UNITS, Clock, parse_moment
-from scenarios.document import Branch, Items, Node, dotted
+from scenarios.document import Branch, Items, Node, dotted, look_up
 from scenarios.errors import Fault, KeyPath, UnsoundError, shorten, split_advice, suggest
 from scenarios.schema import Event, Spec
 from scenarios.shapes import SCENARIO, Shape
@@ -101,10 +101,8 @@ def _follow(location: KeyPath, data: Branch) -> tuple[KeyPath, Node, Shape]:
     for position, key in enumerate(location):
         if position == 2 and location[0] == "disruptions":
             continue
-        if (isinstance(node, Branch) and isinstance(key, str) and key in node) or (
-            isinstance(node, Items) and isinstance(key, int)
-        ):
-            path, node, shape = (*path, key), node[key], shape.child(key)
+        if (found := look_up(node, key)) is not None:
+            path, node, shape = (*path, key), found[0], shape.child(key)
     return path, node, shape
 
 
@@ -140,5 +138,5 @@ def _sketch(shape: Shape) -> str:
         return f"[{_sketch(shape.item)}]"
     if shape.named:
         return f"{{NAME: {_sketch(shape.named)}}}"
-    keys = sorted(shape.keys, key=lambda key: key not in ("site", "route", "type"))[:2]
+    keys = [key for key in ("type", "site", "route") if key in shape.keys][:1] or list(shape.keys)[:2]
     return "{" + ", ".join(f"{key}: ..." for key in keys) + "}" if keys else "..."

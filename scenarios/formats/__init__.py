@@ -1,22 +1,37 @@
 """The forms in which a scenario is kept. Each reader gives the same `Document`."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from scenarios import limits
 from scenarios.document import Document
 from scenarios.errors import Problem, TowlineError
+from scenarios.files import is_folder
+from scenarios.formats.benchmarks import BENCHMARK_READERS
+from scenarios.formats.sheet_reader import read_sheets
 from scenarios.formats.yaml_reader import read_yaml
 from scenarios.merging import merge
 from scenarios.schema import FORMAT
 from scenarios.shapes import SCENARIO
+from scenarios.tables.workbooks import WORKBOOK_SUFFIXES
 
 
 def read_document(path: Path) -> Document:
     """One file or folder, without what it extends."""
-    document = read_yaml(path)
-    return replace(document, files=(os.path.realpath(path),))
+    document = _reader(path)(path)
+    return replace(document, files=(os.path.realpath(path), *document.files))
+
+
+def _reader(path: Path) -> Callable[[Path], Document]:
+    suffix = path.suffix.lower()
+    if is_folder(path) or suffix in WORKBOOK_SUFFIXES:
+        return read_sheets
+    if suffix in (".csv", ".tsv"):
+        remedy = f"Name the folder that holds sites.csv, steps.csv and the rest: {path.parent}"
+        raise TowlineError(Problem(str(path), "one CSV file is not a whole scenario.", remedy))
+    return BENCHMARK_READERS.get(suffix, read_yaml)
 
 
 def with_bases(document: Document, folder: Path) -> Document:

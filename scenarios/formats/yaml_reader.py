@@ -17,7 +17,6 @@ from scenarios.files import read_bytes
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _CURLY = "“”„‘’‚"
-_LAYOUT_SPACES = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]*\xa0")
 _JSON_ONLY = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|[\x7f-\x9f\u2028\u2029]")
 _SYNTAX_HINTS = {
     "mapping values are not allowed": "Check this line's indentation, and put quotes round text that holds a colon.",
@@ -33,8 +32,7 @@ def read_yaml(path: Path) -> Document:
     text, notes = decode(read_bytes(path), str(path))
     if path.suffix.lower() == ".json":
         text = _JSON_ONLY.sub(_as_yaml_escape, text).expandtabs(1)
-    if "\xa0" in text:  # as pasted from a web page
-        text = _LAYOUT_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    text = text.replace("\xa0", " ")  # as pasted from a web page
     if "\n\t" in text and not re.search(r"(?m)^ +[^\s#]", text):  # tabs alone leave no doubt about the depth
         text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
     data = _Parser(text, str(path), numbered=True).parse()

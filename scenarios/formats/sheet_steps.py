@@ -1,0 +1,97 @@
+"""The table of steps as routes. A row is a step, or one option of a step."""
+
+from typing import NamedTuple
+
+from scenarios.document import Branch, Items
+from scenarios.errors import Problem, suggest
+from scenarios.formats.layout import SHEETS
+from scenarios.formats.sheet_cells import read_record
+from scenarios.tables.table import Row, Table
+
+_NUMBERING = ("route", "step", "option")
+_OF_THE_STEP = ("site", "calendar")
+_MOST_SUGGESTIONS = 30  # each compares with every order
+
+
+class _Entry(NamedTuple):
+    row: Row
+    route: int | None
+    step: int | None
+    option: int | None
+
+
+def add_routes(table: Table, orders: Branch, listed: bool) -> None:
+    """`listed`: the table of orders is the whole order book, so the two tables must name the same orders."""
+    by_order: dict[str, list[_Entry]] = {}
+    for row in table.rows:
+        if "order" not in row.cells:
+            table.problems.append(Problem(row.at("order"), "the row has no order.", "Name it in every row."))
+        elif name := table.plain(row, "order"):
+            entry = _Entry(row, *(_number(table, row, column) for column in _NUMBERING))
+            by_order.setdefault(str(name), []).append(entry)
+    if listed:
+        _match_orders(table, orders, by_order)
+    for name, entries in by_order.items():
+        _add_order(table, orders.branch(name, entries[0].row.place), entries)
+
+
+def _number(table: Table, row: Row, column: str) -> int | None:
+    text = table.plain(row, column) if column in row.cells else None
+    digits = (text or "").removesuffix(".0")
+    if digits.isdecimal() and len(digits) < 19:
+        return int(digits)
+    if text is not None:
+        remedy = f"Number the {column}s 1, 2, ..., or rename the column if it means something else."
+        table.problems.append(Problem(row.at(column), f"{text} is not a whole number.", remedy))
+    return None
+
+
+def _match_orders(table: Table, orders: Branch, by_order: dict[str, list[_Entry]]) -> None:
+    for count, name in enumerate(name for name in by_order if name not in orders):
+        hint = f"{suggest(name, orders, 'orders')} " if count < _MOST_SUGGESTIONS else ""
+        place = by_order[name][0].row.at("order")
+        table.problems.append(Problem(place, f"there is no order {name}.", f"{hint}Or add it to the table of orders."))
+    for name in orders:
+        if name not in by_order:
+            remedy = "Add a row for each to the table of steps, or delete this row."
+            table.problems.append(Problem(orders.places[name], f"order {name} has no steps.", remedy))
+
+
+def _add_order(table: Table, order: Branch, entries: list[_Entry]) -> None:
+    place = entries[0].row.place
+    if all(entry.route is None for entry in entries):
+        order.put("route", _route(table, entries), place)
+        return
+    by_route: dict[int, list[_Entry]] = {}
+    for entry in entries:
+        if entry.route is None:
+            cause = "the order's other steps name their route, and this one does not."
+            table.problems.append(Problem(entry.row.at("route"), cause, "Give each route all of its own rows."))
+        by_route.setdefault(entry.route or 0, []).append(entry)
+    for number in sorted(by_route):
+        order.items_at("routes", place).add(_route(table, by_route[number]), by_route[number][0].row.place)
+
+
+def _route(table: Table, entries: list[_Entry]) -> Items:
+    if all(entry.step is not None for entry in entries):
+        entries = sorted(entries, key=lambda entry: entry.step or 0)
+    route = Items()
+    step, previous = Branch(), None
+    for entry in entries:
+        record = read_record(table, entry.row, SHEETS["steps"].shapes, ("order", *_NUMBERING))
+        if previous is None or not _is_option_of(step, previous, record, entry):
+            step = record if entry.option is None else record.without(key for key in record if key not in _OF_THE_STEP)
+            route.add(step, entry.row.place)
+        if entry.option is not None:
+            option = record.without(key for key in _OF_THE_STEP if record.get(key) == step.get(key))
+            step.items_at("options", entry.row.place).add(option, entry.row.place)
+        previous = entry
+    return route
+
+
+def _is_option_of(step: Branch, previous: _Entry, record: Branch, entry: _Entry) -> bool:
+    """An option joins the step above, unless that has a length of its own, another site, or a later option."""
+    if entry.option is None or "work" in step or "duration" in step or entry.step != previous.step:
+        return False
+    same_site = record.get("site") in (None, step.get("site"))
+    return same_site and (previous.option is None or entry.option > previous.option)

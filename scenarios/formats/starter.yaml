@@ -1,0 +1,54 @@
+# A small scenario that works. Replace its values with your own; only sites and orders are required.
+#   towline check FILE    says what is wrong, by line
+#   towline run FILE      plans, replays and writes a report
+name: Two plants
+time_unit: h               # of every bare number: min, h or d. You can also write 90 min, 1:30 or 2 d
+start: 2026-03-02 06:00    # the date and time of 0; needed only for calendars and dates
+objective: makespan        # or tardiness
+trailer_capacity: 40       # in the unit of the orders' quantities
+fleet: {tractors: 2, cost: 45}    # cost: per hired tractor per time unit
+
+calendars:                 # work pauses while its site is closed
+  two-shifts: {open: [Mon-Fri 06:00-22:00], closed: [2026-04-06]}
+
+sites:                     # a pool left out has no units
+  North: {machines: 3, trailers: 3, resources: {oven: 1}, calendar: two-shifts}
+  South: {machines: 2}
+
+lanes:                     # one for each direction in which goods move
+  - {from: North, to: South, round_trip: 6}
+
+orders:
+  Frames:
+    quantity: 100          # three loads
+    due: 2026-03-03        # a bare date means the end of that day
+    late_cost: 100         # per time unit late
+    route:
+      - {site: North, work: 12}                          # machine time, shared among the machines it gets
+      - {site: North, duration: 90 min, needs: {oven: 1}}    # a fixed time
+      - {site: South, work: 8}
+  Panels:
+    quantity: 70
+    release: 2             # not before this time
+    due: 2026-03-03 12:00
+    late_cost: 60
+    route:
+      - {site: North, work: 9, max_machines: 2, setup: 0.5}
+      - {site: South, work: 6}
+
+precedences:               # between steps (ORDER@SITE) or whole orders
+  - {before: Panels@South, after: Frames@South}
+
+uncertainty:               # a task takes its planned length times a random factor; towline fit finds these
+  processing: {dist: lognormal, cv: 0.15}
+  travel: {dist: triangular, low: 0.9, mode: 1, high: 1.6}
+  breakdowns:
+    - {pool: North.machines, mtbf: 150, mttr: 4}
+
+disruptions:               # also: breakdown, slowdown, closure, hold, new_order, cancel
+  - {type: shortage, pool: tractors, units: 1, at: 6, duration: 12, probability: 0.3}
+
+simulation: {runs: 200, policies: [keep-order, resolve]}
+
+what_if:                   # variants for towline compare
+  third-tractor: {fleet.tractors: 3}

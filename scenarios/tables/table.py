@@ -1,0 +1,169 @@
+"""A grid with its headings found and its columns known."""
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from scenarios.clock import is_unit
+from scenarios.document import as_text
+from scenarios.errors import Problem, TowlineError, shorten, split_advice, suggest
+from scenarios.files import FilePath, read_bytes
+from scenarios.shapes import Kind
+from scenarios.tables.delimited import read_delimited
+from scenarios.tables.grid import Exact, Grid, find_header, fold
+from scenarios.tables.headings import near_miss
+from scenarios.tables.spelling import Spelling
+from scenarios.tables.workbooks import is_workbook, read_workbook
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "FilePath | pd.DataFrame"
+
+
+class Columns(NamedTuple):
+    """What a table is expected to hold."""
+
+    kinds: Mapping[str, Kind | None]  # None for a cell that is more than one value, or whose kind depends on its row
+    required: tuple[str, ...]
+    families: tuple[str, ...] = ()  # may also come as dotted columns: needs.oven
+    others_expected: bool = False  # other columns are passed over without a word
+
+
+class Row(NamedTuple):
+    place: str
+    cells: dict[str, str]  # the filled ones, by column
+
+    def at(self, column: str) -> str:
+        return f"{self.place}, column {column}"
+
+
+class Table:
+    """Gathers its `problems` rather than raising them, so that all of a file's come in one go."""
+
+    def __init__(self, grid: Grid, columns: Columns) -> None:
+        self.grid, self.columns = grid, columns
+        self.problems: list[Problem] = []
+        self.notes = list(grid.notes)
+        self.units: dict[str, str] = {}  # from headings such as "work (min)"
+        header = find_header(grid.rows, columns.kinds)[2]
+        self.headings = grid.rows[header] if grid.rows else []
+        self.positions = self._match(f"{grid.place}, row {header + 1}")
+        self.rows = [] if self.problems else list(self._rows(header))
+        self.spelling = Spelling(grid.separator)
+        numeric = [name for name in self.positions if columns.kinds.get(name, "number") not in ("text", None)]
+        self.spelling.learn(row.cells[name] for row in self.rows for name in numeric if name in row.cells)
+
+    def plain(self, row: Row, column: str, kind: Kind | None = None) -> str | None:
+        """A cell as a YAML file would have it. None if it is empty, or if it is unreadable, which is a problem."""
+        text = row.cells.get(column)
+        try:
+            text = self.spelling.plain(text, kind or self.columns.kinds.get(column)) if text else None
+        except ValueError as error:
+            self.problems.append(Problem(row.at(column), *split_advice(error)))
+            return None
+        if text and column in self.units and re.fullmatch(r"[-+\d.eE]+", text):
+            return f"{text} {self.units[column]}"
+        return text and str(text)
+
+    def all_notes(self) -> list[str]:
+        return [*self.notes, *(f"{self.grid.place}: {note}" for note in self.spelling.assumed.values())]
+
+    def _match(self, place: str) -> dict[str, int]:
+        positions: dict[str, int] = {}
+        unknown = []
+        for position, heading in enumerate(self.headings):
+            name = self._known_as(heading) if heading else None
+            if name in positions:
+                self.problems.append(Problem(place, f"there are two columns {name}.", "Keep one of them."))
+            elif name:
+                positions[name] = position
+            elif heading:
+                unknown.append(heading)
+        misses = {} if self.columns.others_expected else self._judge(unknown, positions, place)
+        for name in self.columns.required:
+            if name not in positions and name not in misses.values() and any(map(any, self.grid.rows)):
+                self.problems.append(Problem(place, f"there is no column {name}.", self._where_is(name, unknown)))
+        return positions
+
+    def _known_as(self, heading: str) -> str | None:
+        if heading in self.columns.kinds:
+            return heading
+        known = {fold(name): name for name in self.columns.kinds if name not in self.headings}
+        family, _, member = heading.partition(".")
+        if member.strip() and (name := next((f for f in self.columns.families if fold(family) == f), None)):
+            return f"{name}.{member.strip()}"
+        if unit := re.fullmatch(r"(.+?)\s*[(\[]\s*(\w+)\s*[)\]]", heading):
+            name = known.get(fold(unit[1]))
+            if name and self.columns.kinds[name] in ("length", "instant") and is_unit(unit[2]):
+                self.units[name] = unit[2]
+                return name
+        return known.get(fold(heading))
+
+    def _judge(self, unknown: list[str], present: Collection[str], place: str) -> dict[str, str]:
+        """The near misses among the unknown headings, which are problems. The others get a note."""
+        misses = {heading: name for heading in unknown if (name := near_miss(heading, self.columns.kinds, present))}
+        for heading, name in misses.items():
+            remedy = f"Did you mean {name}? If not, give it a name that is less alike, and it will be ignored."
+            self.problems.append(Problem(f"{place}, column {shorten(heading)}", "this column is not known.", remedy))
+        if ignored := [shorten(heading) for heading in unknown if heading not in misses]:
+            self.notes.append(f"{self.grid.place}: these columns are ignored: {shorten(', '.join(ignored), 300)}.")
+        return misses
+
+    def _where_is(self, name: str, unknown: list[str]) -> str:
+        if self.columns.others_expected:
+            return suggest(name, map(shorten, unknown), "other columns")
+        return f"The row of headings needs {', '.join(self.columns.required)}."
+
+    def _rows(self, header: int) -> Iterator[Row]:
+        width = max((position + 1 for position, heading in enumerate(self.headings) if heading), default=0)
+        for number, row in enumerate(self.grid.rows[header + 1 :], header + 2):
+            place = f"{self.grid.place}, row {number}"
+            if self.grid.separator and any(row[width:]):
+                remedy = f"Put quotes round a cell that holds {self.grid.separator!r}, or add the missing heading."
+                self.problems.append(Problem(place, "the row has more cells than there are headings.", remedy))
+            elif row != self.headings:  # a paged export repeats them
+                cells = {name: row[at] for name, at in self.positions.items() if at < len(row) and row[at]}
+                if cells:
+                    yield Row(place, cells)
+
+
+def read_grids(path: Path, expected: Collection[str]) -> list[Grid]:
+    """By content, not by name: many an exported .xls is a text file."""
+    data = read_bytes(path)
+    return read_workbook(data, path) if is_workbook(data) else [read_delimited(data, path, expected)]
+
+
+def read_tables(source: TableSource, columns: Columns, sheet: str | None = None) -> list[Table]:
+    """The tables of a file or a data frame. Of a workbook: the sheet named, or else each that has the columns."""
+    if isinstance(source, str | os.PathLike):
+        place, grids = str(source), read_grids(Path(source), columns.kinds)
+    else:
+        place, grids = "table", [_from_frame(source)]
+    if not any(any(map(any, grid.rows)) for grid in grids):
+        remedy = f"It needs a row of headings: {', '.join(columns.required)}."
+        raise TowlineError(Problem(place, "the table is empty.", remedy))
+    if sheet is not None:
+        names = [grid.name for grid in grids]
+        grids = [grid for grid in grids if fold(grid.name) == fold(sheet)]
+        if not grids:
+            raise TowlineError(Problem(place, f"there is no sheet {sheet}.", suggest(sheet, names, "sheets")))
+    matches = [find_header(grid.rows, columns.required)[0] if any(map(any, grid.rows)) else -1 for grid in grids]
+    tables = [Table(grid, columns) for grid, count in zip(grids, matches, strict=True) if count == max(matches)]
+    if len(grids) > 1:
+        tables[0].notes.append(f"{place}: these sheets are read: {', '.join(table.grid.name for table in tables)}.")
+    return tables
+
+
+def raise_problems(tables: Sequence[Table]) -> None:
+    if problems := [problem for table in tables for problem in table.problems]:
+        raise TowlineError(*dict.fromkeys(problems))
+
+
+def _from_frame(frame: "pd.DataFrame") -> Grid:
+    """Its rows are numbered as in the CSV file that it would make, with the headings in row 1."""
+    cells = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
+    rows = [[as_text(cell) if isinstance(cell, str) else Exact(as_text(cell)) for cell in row] for row in cells]
+    return Grid("table", "table", [[as_text(name) for name in frame.columns], *rows])

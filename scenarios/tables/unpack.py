@@ -1,0 +1,42 @@
+"""A script: a workbook's bytes on standard input, its sheets pickled on standard output.
+
+It runs as a process of its own because a damaged or enormous workbook can make the parser abort the interpreter.
+"""
+
+import io
+import pickle
+import sys
+from contextlib import suppress
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+MEMORY_BYTES = 3 * 2**29
+TOO_LARGE = 3
+"""The exit status for a workbook with more cells than the first argument allows."""
+
+
+def _sheets(data: bytes, room: int) -> list[tuple[str, Any, Any]]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = []
+    for entry in book.sheets_metadata:
+        if entry.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(entry.name)
+            room -= (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
+            if room < 0:
+                sys.exit(TOO_LARGE)
+            sheets.append((entry.name, sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []))
+    return sheets
+
+
+def _limit_memory() -> None:
+    with suppress(ImportError, ValueError, OSError):  # not every system has such limits
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+
+
+if __name__ == "__main__":
+    _limit_memory()
+    sys.stdout.buffer.write(pickle.dumps(_sheets(sys.stdin.buffer.read(), int(sys.argv[1]))))
