@@ -99,7 +99,7 @@ class Clock:
         """Ticks from 0 for a length or a date. A date before `start` gives a negative number."""
         moment = parse_moment(value, end_of_day)
         if moment is None:
-            if re.match(r"\s*\d+[-/.]\d+[-/.]\d+", str(value)):
+            if re.match(r"\s*\d+[-/.]\d+[-/.]\d+|.*[A-Za-z]{3}.*\b\d{4}\b", str(value)[:100]):
                 raise ValueError(f"{value} is not a local date that can be read. Write it as YYYY-MM-DD HH:MM.")
             return self.length(value)
         if self.start is None:

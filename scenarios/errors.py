@@ -41,7 +41,7 @@ class TowlineError(Exception):
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:MOST_SHOWN]]
         if hidden := len(self.problems) - len(lines):
-            lines.append(f"... and {hidden:,} more.")
+            lines.append(f"... and at least {hidden:,} more.")
         return "\n".join(lines)
 
 

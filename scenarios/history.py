@@ -1,6 +1,7 @@
 """Recorded times, such as a trip log. A row that gives no usable time is kept, with the reason."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -10,11 +11,12 @@ from scenarios.clock import LONGEST, UNITS, Clock
 from scenarios.errors import Problem, TowlineError, suggest
 from scenarios.shapes import Kind
 from scenarios.tables.grid import Broken
-from scenarios.tables.spelling import DATE_ORDERS, DECIMALS
+from scenarios.tables.spelling import DATE_ORDERS, DECIMALS, from_serial
 from scenarios.tables.table import Columns, Row, Table, TableSource, raise_problems, read_tables
 
 EVERYTHING = "all"
 _BLANK = "(blank)"
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,9 @@ def read_history(source: TableSource, layout: HistoryLayout) -> tuple[list[Recor
         spelling.orders = {layout.date_order} if layout.date_order else spelling.orders
         spelling.settle_mark = ", or give --decimal point or comma"
         spelling.settle_order = ", or give --date-order dmy or mdy"
+    for table in tables:
+        _drop_total(table)
+        _spot_serial_dates(table, layout)
     records = [_record(table, row, layout) for table in tables for row in table.rows]
     raise_problems(tables)
     return records, [note for table in tables for note in table.all_notes()]
@@ -70,6 +75,21 @@ def _check(layout: HistoryLayout) -> None:
     for option, given, known in (*choices, ("--date-order", layout.date_order, DATE_ORDERS)):
         if given is not None and given not in known:
             raise TowlineError(Problem(option, f"there is no choice {given}.", suggest("", known, "choices")))
+
+
+def _drop_total(table: Table) -> None:
+    labels = [next(filter(None, row)) for row in table.grid.rows if any(row)]
+    if table.rows and _TOTAL.fullmatch(labels[-1]) and labels.count(labels[-1]) == 1:
+        table.notes.append(f"{table.rows.pop().place} is taken for a total, and left out.")
+
+
+def _spot_serial_dates(table: Table, layout: HistoryLayout) -> None:
+    """A column of dates that has lost its format holds numbers near 46,000, which count days."""
+    for column in filter(None, (layout.start, layout.end, layout.start and layout.planned)):
+        numbers = [text for row in table.rows if (text := row.cells.get(column, ""))[:1].isdecimal()]
+        if numbers and all(from_serial(text.replace(",", ".")) for text in numbers):
+            table.columns = table.columns._replace(kinds={**table.columns.kinds, column: "date"})
+            table.notes.append(f"{table.grid.place}: the numbers under {column} are read as a spreadsheet's dates.")
 
 
 def _record(table: Table, row: Row, layout: HistoryLayout) -> Record:

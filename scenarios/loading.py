@@ -61,7 +61,7 @@ def load(source: FilePath | Mapping[str, Any], overrides: Overrides = ()) -> Sce
     if isinstance(source, Mapping):
         document = with_bases(Document(cast(Branch, adopt(source, _IN_MEMORY)), _IN_MEMORY), Path())
     else:
-        document = with_bases(read_document(Path(source)), Path(source).parent)
+        document = with_bases(read_document(Path(source)), Path(source))
     return _build(document, read_changes(overrides, "--set"))
 
 

@@ -29,6 +29,8 @@ class Progress:
 def read_progress(source: TableSource, clock: Clock) -> Progress:
     """Raises `TowlineError` with every cell that cannot be read. Whether the rows make sense is not judged here."""
     tables = read_tables(source, _COLUMNS)
+    for table in tables:
+        table.spelling.clock = clock
     rows = [_read_row(table, row, clock) for table in tables for row in table.rows]
     raise_problems(tables)
     return Progress(rows, tuple(note for table in tables for note in table.all_notes()))

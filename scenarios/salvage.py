@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scenarios.compiler import compile_world
 from scenarios.document import Branch, Document, Items, Node
-from scenarios.errors import Fault, Problem, UnsoundError
+from scenarios.errors import MOST_SHOWN, Fault, Problem, UnsoundError
 from scenarios.validation import validate
 
 _BY_ENTRY = ("calendars", "sites", "lanes", "orders", "precedences", "disruptions")
@@ -19,6 +19,8 @@ _DISPENSABLE = {
 
 def further_problems(document: Document, malformed: list[Fault]) -> list[Problem]:
     """Compiles without the malformed entries, and keeps the faults that mention none of them."""
+    if len(malformed) > MOST_SHOWN:
+        return []
     entries: dict[str, set[str | int]] = {}
     sections = set()
     for fault in malformed:

@@ -1,6 +1,8 @@
 """From a document to a `Spec`, with the schema's complaints put in plain words."""
 
+import json
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from typing import get_args
@@ -14,6 +16,7 @@ from scenarios.errors import Fault, KeyPath, UnsoundError, shorten, split_advice
 from scenarios.schema import Event, Spec
 from scenarios.shapes import SCENARIO, Shape
 
+_MOST_EXPLAINED = 1000
 _EVENTS = {get_args(model.model_fields["type"].annotation)[0]: model for model in get_args(get_args(Event)[0])}
 _BOUNDS = {
     "greater_than": ("gt", "is too small", "more than {}"),
@@ -35,13 +38,21 @@ _EXPECTED = {
 def validate(data: Branch) -> Spec:
     """Raises `UnsoundError` with a fault for each value that the schema refuses."""
     try:
-        return Spec.model_validate(data, context=_clock(data))
+        return Spec.model_validate(data, context=clock_of(data))
     except ValidationError as error:
-        faults = [_explain(details, data) for details in error.errors(include_url=False)]
+        faults = [_explain(details, data) for details in _first_errors(error)]
     raise UnsoundError(_without_echoes(faults))
 
 
-def _clock(data: Branch) -> Clock:
+def _first_errors(error: ValidationError) -> Iterator[ErrorDetails]:
+    """Through JSON, because `errors()` would build all of them, and one aliased mistake can make a million."""
+    text, position = error.json(include_url=False, include_input=False), 0
+    for _ in range(min(error.error_count(), _MOST_EXPLAINED)):
+        details, position = json.JSONDecoder().raw_decode(text, position + 1)
+        yield details | {"loc": tuple(details["loc"])}
+
+
+def clock_of(data: Branch) -> Clock:
     """A unit or start that is itself at fault gets a stand-in, so that it does not fault every time in the file."""
     unit, start = str(data.get("time_unit")), None
     if data.get("start") is not None:

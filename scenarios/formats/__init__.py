@@ -34,16 +34,15 @@ def _reader(path: Path) -> Callable[[Path], Document]:
     return BENCHMARK_READERS.get(suffix, read_yaml)
 
 
-def with_bases(document: Document, folder: Path) -> Document:
+def with_bases(document: Document, path: Path) -> Document:
     """The document laid over all that it extends. Each `extends` is relative to the file that holds it."""
     chain = [_of_known_format(document)]
     while (base := chain[-1].data.get("extends")) is not None:
         place = chain[-1].place(("extends",))
         if not isinstance(base, str) or "\0" in base:
             raise TowlineError(Problem(place, "extends takes one file.", "Write extends: base.yaml"))
-        path = folder / base.replace("\\", "/")
+        path = (path if is_folder(path) else path.parent) / base.replace("\\", "/")
         chain.append(_of_known_format(_read_base(path, place, chain)))
-        folder = path.parent
     data = chain[-1].data.without(["extends"])
     for child in reversed(chain[:-1]):
         data = merge(data, child.data.without(["extends"]), SCENARIO)

@@ -17,6 +17,7 @@ from scenarios.tables.headings import near_miss
 from scenarios.tables.spelling import DATE_ORDERS, DECIMALS
 from scenarios.tables.table import Row, Table, raise_problems, read_grids
 from scenarios.tables.workbooks import read_workbook
+from scenarios.validation import clock_of
 
 _OWN_SETTINGS = {"extends": (), "decimal": tuple(DECIMALS), "date_order": DATE_ORDERS}
 """Settings that say how to read the tables, with their choices."""
@@ -49,6 +50,7 @@ class _Reader:
     def read(self) -> Branch:
         settings = self._setting_rows()
         self._agree_on_spelling(settings)
+        self._share_clock(settings)
         stands_alone = "extends" not in settings
         self._require_sheets(stands_alone)
         for sheet, key in (("sites", "site"), ("orders", "order")):
@@ -123,6 +125,13 @@ class _Reader:
             spelling.orders = {order} if order else spelling.orders or {o for each in alike for o in each[2]}
             spelling.settle_mark = ", or add the setting decimal: point or comma"
             spelling.settle_order = ", or add the setting date_order: dmy or mdy"
+
+    def _share_clock(self, settings: dict[str, Row]) -> None:
+        given = Branch()
+        for key in settings.keys() & {"start", "time_unit"}:
+            given[key] = read_cell(self.tables["settings"], settings[key], "value", SCENARIO.child(key))
+        for sheet in self.tables.keys() & {"orders", "disruptions"}:
+            self.tables[sheet].spelling.clock = clock_of(given)
 
     def _choice(self, settings: dict[str, Row], key: str) -> str | None:
         row = settings.pop(key, None)

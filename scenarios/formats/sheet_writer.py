@@ -10,6 +10,8 @@ from scenarios.formats.layout import SHEETS
 from scenarios.formats.plain import to_inline
 from scenarios.formats.sheet_cells import split_list
 from scenarios.shapes import SCENARIO, Shape
+from scenarios.tables.dates import looks_like_date
+from scenarios.tables.spelling import from_serial
 from scenarios.tables.writing import Sheet
 
 Record = dict[str, Any]
@@ -33,6 +35,8 @@ def to_sheets(data: Record, every_column: bool = False) -> list[Sheet]:
         "what_if": (row for name, changes in data.get("what_if", {}).items() for row in _what_if(name, changes)),
     }
     filled = {name: list(rows) for name, rows in records.items()}
+    for name in ("orders", "disruptions"):
+        filled[name] = [_with_units(record, data.get("time_unit", "h")) for record in filled[name]]
     return [_sheet(name, rows, every_column) for name, rows in filled.items() if rows or name in _ALWAYS]
 
 
@@ -42,6 +46,14 @@ def _sheet(name: str, records: list[Record], every_column: bool) -> Sheet:
     shapes = {key: shape for key, shape in layout.shapes.items() if key in used or (every_column and key != "step")}
     rows = [[_cell(record.get(key), shape) for key, shape in shapes.items()] for record in records]
     return Sheet(name, list(shapes), rows, remarks={key: text for key in shapes if (text := describe(name, key))})
+
+
+def _with_units(record: Record, unit: str) -> Record:
+    """Bare, the times 46083 and 20260302 could be taken for dates."""
+    numbers = {key: str(record[key]) for key in ("release", "due", "at") if isinstance(record.get(key), int | float)}
+    return record | {
+        key: f"{text} {unit}" for key, text in numbers.items() if from_serial(text) or looks_like_date(text)
+    }
 
 
 def _less(record: Record, *keys: str) -> Record:

@@ -18,6 +18,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _CURLY = "“”„‘’‚"
 _JSON_ONLY = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|[\x7f-\x9f\u2028\u2029]")
+_TOO_DEEP = f"the nesting is deeper than the limit of {limits.NESTING} levels.", "Check the brackets."
 _SYNTAX_HINTS = {
     "mapping values are not allowed": "Check this line's indentation, and put quotes round text that holds a colon.",
     "cannot start any token": "Put straight quotes round text that starts with @, % or `.",
@@ -96,8 +97,7 @@ class _Parser:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if depth > limits.NESTING:
-            cause = f"the nesting is deeper than the limit of {limits.NESTING} levels."
-            raise self._refusal(event, cause, "Check the brackets.")
+            raise self._refusal(event, *_TOO_DEEP)
         if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|bool|null|map|seq|timestamp)", event.tag):
             cause = f"{shorten(event.tag)} is read as a YAML tag, which a scenario has no use for."
             raise self._refusal(event, cause, "Remove it, or put quotes round text that starts with !.")
@@ -181,6 +181,8 @@ class _Parser:
             place = self._place(self.text.count("\n", 0, odd.start() if odd else 0))
             return Problem(place, "the text holds a control character.", "Remove it, or type the line again.")
         lines, line = self.text.split("\n"), error.problem_mark.line
+        if "nesting depth" in str(error.problem):  # the scanner looks ahead, and has a limit of its own
+            return Problem(self._place(line), *_TOO_DEEP)
         remedy = next((hint for sign, hint in _SYNTAX_HINTS.items() if sign in str(error.problem)), "")
         if error.context_mark and re.search("flow|quoted|simple key", error.context or ""):
             line = error.context_mark.line  # where the bracket or quote was opened

@@ -1,11 +1,13 @@
 """How a table spells its numbers and dates, judged from all of its cells together."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 
+from scenarios.clock import Clock
 from scenarios.shapes import Kind
 from scenarios.tables.dates import date_orders, iso_date, looks_like_date
 from scenarios.tables.grid import Broken, Exact
@@ -24,6 +26,7 @@ class Spelling:
     orders: set[str] = field(default_factory=set)
     settle_mark: str = ""  # how else the user can say which is meant, such as ", or give --decimal"
     settle_order: str = ""
+    clock: Clock = field(default_factory=Clock)  # by which a time from 0 is told from a date's serial number
     assumed: dict[str, str] = field(default_factory=dict)  # notes on what was taken for granted, one of each kind
 
     def learn(self, texts: Iterable[str]) -> None:
@@ -37,16 +40,26 @@ class Spelling:
             raise ValueError(text)
         if kind in ("text", "flag", None):
             return text
-        if kind == "date" and re.fullmatch(r"[3-7]\d{4}(\.\d+)?", text):  # a date cell that has lost its format
-            return str(_SERIAL_ZERO + timedelta(seconds=round(float(text) * 86400)))
-        if isinstance(text, Exact) and not (kind in ("instant", "date") and len(text) == 8):
-            return text
         if text.lower() in _NOTHING:
             self.assumed.setdefault("nothing", f"{text} is read as an empty cell.")
             return None
+        if not text.isascii():
+            text = unicodedata.normalize("NFKC", text)  # full-width digits
         if kind in ("instant", "date") and (date := iso_date(text, _only(self.orders), self.settle_order)):
             return date
-        return text if isinstance(text, Exact) or looks_like_date(text) else self._numbers(text, kind)
+        plain = text if isinstance(text, Exact) or looks_like_date(text) else self._numbers(text, kind)
+        if kind in ("instant", "date") and (moment := from_serial(plain)):
+            return str(moment) if kind == "date" else self._not_a_serial(plain, moment)
+        return plain
+
+    def _not_a_serial(self, text: str, moment: datetime) -> str:
+        start, unit = self.clock.start, self.clock.unit
+        if start is not None and -366 <= (moment - start).days <= 3 * 366:
+            doubt = f"{text} may be the date {moment:%Y-%m-%d %H:%M} in a cell that has lost its format."
+            if unit != "min":  # 46,000 minutes are a month, and likely enough; as many hours are five years
+                raise ValueError(f"{doubt} Write it as a date, or else as {text} {unit}.")
+            self.assumed.setdefault("serial", f"{doubt} It is read as {text} min.")
+        return text
 
     def _numbers(self, text: str, kind: Kind) -> str:
         mark = _only(self.marks)
@@ -65,6 +78,13 @@ class Spelling:
         if mark:
             self.assumed.setdefault("mark", f"{text} is read as {plain_numbers(text, mark, '')}.")
         return mark
+
+
+def from_serial(text: str) -> datetime | None:
+    """The date that a spreadsheet holds as this number, if it is one of this century or near."""
+    if not re.fullmatch(r"[3-7][0-9]{4}(\.[0-9]+)?", text):
+        return None
+    return _SERIAL_ZERO + timedelta(seconds=round(float(text) * 86400))
 
 
 def _only(choices: set[str]) -> str | None:

@@ -6,18 +6,29 @@ It runs as a process of its own because a damaged or enormous workbook can make 
 import io
 import pickle
 import sys
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 MEMORY_BYTES = 3 * 2**29
 TOO_LARGE = 3
 """The exit status for a workbook with more cells than the first argument allows."""
 
 
-def _sheets(data: bytes, room: int) -> list[tuple[str, Any, Any]]:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+def _open(data: bytes, suffix: str) -> CalamineWorkbook:
+    """By content first. That tells no reason for a failure, which opening by suffix does."""
+    with suppress(CalamineError):
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, f"book{suffix}")
+        path.write_bytes(data)
+        return CalamineWorkbook.from_path(path)
+
+
+def _sheets(book: CalamineWorkbook, room: int) -> list[tuple[str, Any, Any]]:
     sheets = []
     for entry in book.sheets_metadata:
         if entry.typ == SheetTypeEnum.WorkSheet:
@@ -39,4 +50,5 @@ def _limit_memory() -> None:
 
 if __name__ == "__main__":
     _limit_memory()
-    sys.stdout.buffer.write(pickle.dumps(_sheets(sys.stdin.buffer.read(), int(sys.argv[1]))))
+    opened = _open(sys.stdin.buffer.read(), suffix=sys.argv[2])
+    sys.stdout.buffer.write(pickle.dumps(_sheets(opened, room=int(sys.argv[1]))))

@@ -7,28 +7,22 @@ import subprocess
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from scenarios import limits
 from scenarios.document import as_text
 from scenarios.encodings import clean
 from scenarios.errors import Problem, TowlineError
 from scenarios.tables import unpack
+from scenarios.tables.flaws import Flaws, find_flaws
 from scenarios.tables.grid import Broken, Exact, Grid, too_many_cells
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, LookupError, SyntaxError)
-_CELL = re.compile(rb"<c ([^<>]*)(?<!/)>(<f\b[^<]*(?:</f>)?)?(?:<v>([^<]*))?")
 _DAY_ZERO = datetime(1899, 12, 31)
-_UNCALCULATED = "the formula here has no saved result. Open the workbook in a spreadsheet program, and save it again."
-
-Flaws = dict[str, dict[tuple[int, int], Broken]]
-"""By sheet, row and column: the cells that the parser would pass off as empty."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -65,13 +59,13 @@ def _text(cell: object) -> str:
 
 
 def _unpack(data: bytes, path: Path) -> Any:
-    command = [sys.executable, "-P", unpack.__file__, str(limits.TABLE_CELLS)]
+    command = [sys.executable, "-P", unpack.__file__, str(limits.TABLE_CELLS), path.suffix.lower()]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         cause = f"the workbook takes longer to open than the limit of {limits.WORKBOOK_SECONDS} s."
         raise TowlineError(Problem(str(path), cause, "Copy the sheets that matter into a new one.")) from None
-    if done.returncode == unpack.TOO_LARGE or re.search(rb"memory allocation|MemoryError|cell limit", done.stderr):
+    if done.returncode == unpack.TOO_LARGE or re.search(rb"memory allocation|MemoryError|Cell limit", done.stderr):
         raise too_many_cells(str(path))
     if b"PasswordError" in done.stderr:
         raise TowlineError(Problem(str(path), "the workbook has a password.", "Save a copy without one."))
@@ -91,35 +85,6 @@ def _inspect(data: bytes, path: Path) -> Flaws:
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
                 cause = f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES // limits.MEGABYTE} MB."
                 raise TowlineError(Problem(str(path), cause, "Copy the sheets that matter into a new one."))
-            if "xl/workbook.xml" not in archive.namelist():
-                return {}
-            stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-            return {name: dict(_flawed_cells(archive.read(part), stale)) for name, part in _sheet_parts(archive)}
+            return find_flaws(archive)
     except _ZIP_ERRORS:
         raise _damaged(path) from None
-
-
-def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet"):
-        target = next((targets.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
-        part = target[1:] if target.startswith("/") else f"xl/{target}"
-        if part in archive.namelist():
-            yield sheet.get("name", ""), part
-
-
-def _flawed_cells(xml: bytes, stale: bool) -> Iterator[tuple[tuple[int, int], Broken]]:
-    """Programs that write formulas without working them out leave no result, or a 0 and a request to calculate."""
-    if not re.search(rb'<f[ >]| t="e"', xml):
-        return
-    for attributes, formula, value in (cell.groups(b"") for cell in _CELL.finditer(xml)):
-        if b't="e"' in attributes:
-            flaw = f"the cell shows the error {value.decode(errors='replace')}. Mend its formula, or type the value."
-        elif formula and ((not value and b't="str"' not in attributes) or (stale and value == b"0")):
-            flaw = _UNCALCULATED
-        else:
-            continue
-        if address := re.search(rb'\br="([A-Z]{1,3})([1-9]\d{0,6})"', attributes):
-            column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(address[1])))
-            yield (int(address[2]) - 1, column - 1), Broken(flaw)

@@ -6,10 +6,11 @@ import math
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from scenarios.document import as_text
 from scenarios.errors import Problem, TowlineError, shorten
 from scenarios.files import FilePath, writing_whole
 from scenarios.tables.delimited import guard
@@ -106,7 +107,7 @@ class _BookWriter:
             page.write_datetime(row, column, cell, self.seconds if cell.second else self.minutes)
         elif isinstance(cell, date) and cell.year > 1900:
             page.write_datetime(row, column, cell, self.day)
-        elif len(text := str(cell)) > _CELL_LENGTH:
+        elif len(text := as_text(cell) if isinstance(cell, timedelta) else str(cell)) > _CELL_LENGTH:
             cause = f"{shorten(text)} is longer than a cell's limit of {_CELL_LENGTH:,} characters."
             raise TowlineError(Problem(self.place, cause, "Shorten it, or write another form of file."))
         elif text.startswith("<r>") and text.endswith("</r>"):  # write_string would take this for its own markup
