@@ -108,7 +108,9 @@ class Paths:
             way_out, length = self.shortest(task)
             later = max((onward[t] for t in following[index] if t in onward and self._binds(t, task)), default=0)
             onward[index] = self._queueing.get(index, 0) + max(length, way_out + later)
-            way_back = max(mode.length - portion(mode.length, mode.share) for mode in task.modes) if way_out < length else 0
+            way_back = (
+                max(mode.length - portion(mode.length, mode.share) for mode in task.modes) if way_out < length else 0
+            )
             slowed = way_back and any(w.kind == "slowdown" and w.touches(task) for w in self.network.known.windows)
             self.tail[index] = 0 if slowed else max(0, later - way_back)
 
@@ -172,9 +174,18 @@ def _pool_loads(paths: Paths) -> Iterator[tuple[int, list[_Load]]]:
             ]
         for group, work in least[key]:
             calendar = task.calendar if task.kind == "make" else NONE
-            load = _Load(paths.head[index], paths.tail[index], work, task.order, calendar, task.kind == "make" and task.order not in begun)
+            load = _Load(
+                paths.head[index],
+                paths.tail[index],
+                work,
+                task.order,
+                calendar,
+                task.kind == "make" and task.order not in begun,
+            )
             if work:
-                (loads[group] if len(paths.routes[task.order]) == 1 else undecided[group, task.order][task.route]).append(load)
+                (
+                    loads[group] if len(paths.routes[task.order]) == 1 else undecided[group, task.order][task.route]
+                ).append(load)
     for (group, order), by_route in undecided.items():
         if len(by_route) == len(paths.routes[order]):
             every = [load for route in by_route.values() for load in route]

@@ -173,7 +173,9 @@ class _Check:
         return end, end
 
     def _holdings(self, counts: dict[int, int]) -> str:
-        return " and ".join(f"{count} of {self.network.pools[pool].name}" for pool, count in counts.items()) or "nothing"
+        return (
+            " and ".join(f"{count} of {self.network.pools[pool].name}" for pool, count in counts.items()) or "nothing"
+        )
 
 
 def _listed(units: "list[int] | tuple[int, ...]") -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -12,6 +13,9 @@ import numba
 import numpy as np
 import numpy.typing as npt
 
+from scenarios.clock import NEVER, WEEK
+from scenarios.limits import FAILURES_PER_UNIT
+
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = npt.NDArray[np.int64]
 Floats = npt.NDArray[np.float64]
@@ -19,7 +23,8 @@ Records = npt.NDArray[Any]
 """A structured array; compiled code reads its fields as attributes."""
 Record = Any
 
-_SOURCES = ("optimizer", "simulation")
+_LAYERS = ("optimizer", "simulation")
+_FEEDS_THE_COMPILER = re.compile(rb"^@(jit|inlined|inner)$| = record\(|^def jit", re.MULTILINE)
 
 
 def record(**fields: type) -> np.dtype[Any]:
@@ -42,21 +47,28 @@ def inner(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    folder = None if options else cache_folder()
+    folder = None if options else cache_folder(function.__module__.partition(".")[0])
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        decorator = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, cache=bool(folder), **options)
+        decorator = numba.njit(
+            nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, cache=bool(folder), **options
+        )
         return cast(F, decorator(function))
     finally:
         numba.config.CACHE_DIR = previous
 
 
 @cache
-def cache_folder() -> Path | None:
+def cache_folder(layer: str) -> Path | None:
     """The first writable place, in a folder named for all compiled sources: numba alone misses changes across files."""
     root = Path(__file__).parent.parent
-    sources = (path.read_bytes() for package in _SOURCES for path in sorted((root / package).rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"optimizer.compiled" in text)).hexdigest()[:16]
+    sources = (
+        path.read_bytes()
+        for package in _LAYERS[: _LAYERS.index(layer) + 1]
+        for path in sorted((root / package).rglob("*.py"))
+    )
+    constants = repr((NEVER, WEEK, FAILURES_PER_UNIT)).encode()
+    digest = hashlib.sha256(constants + b"".join(filter(_FEEDS_THE_COMPILER.search, sources))).hexdigest()[:16]
     for parent in _cache_parents():
         try:
             parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -71,7 +83,9 @@ def cache_folder() -> Path | None:
 
 
 def _cache_parents() -> list[Path]:
-    chosen = [Path(os.environ[name]) / "towline" for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME") if os.environ.get(name)]
+    chosen = [
+        Path(os.environ[name]) / "towline" for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME") if os.environ.get(name)
+    ]
     home = Path(os.path.expanduser("~"))  # noqa: PTH111 - Path.home() raises where there is no home
     user = os.getuid() if hasattr(os, "getuid") else "user"
     at_home = [home / ".cache" / "towline"] if home.is_absolute() else []

@@ -66,7 +66,13 @@ def chosen_routes(network: Network, slots: Mapping[int, object]) -> tuple[int, .
 def busy_until(network: Network) -> dict[int, dict[int, int]]:
     """By pool and unit, until when started tasks and known outages keep it."""
     known = network.known
-    held = [(pool, unit, slot.end) for slot in known.pins.values() if slot.end > known.now for pool, units in slot.units.items() for unit in units]
+    held = [
+        (pool, unit, slot.end)
+        for slot in known.pins.values()
+        if slot.end > known.now
+        for pool, units in slot.units.items()
+        for unit in units
+    ]
     busy: dict[int, dict[int, int]] = {}
     for pool, unit, end in (*held, *known.outages):
         busy.setdefault(pool, {})[unit] = max(end, busy.get(pool, {}).get(unit, 0))

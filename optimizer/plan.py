@@ -2,9 +2,9 @@
 
 import heapq
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer.bounds import lower_bounds
 from scenarios.clock import NEVER
@@ -38,16 +38,16 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """`status`, `objective`, `bound`, `gap`, `makespan`, `tardiness`, `routes`, `tasks` and `to_frame` are public.
-
-    The other members count in ticks and indices, and serve the rest of Towline.
-    """
+    """docs/api.md lists the public members. The others count in ticks and indices, and serve the rest of Towline."""
 
     network: Network
     choices: tuple[int, ...]  # each order's route
     slots: Mapping[int, Slot]  # by task
     proved: float | None = None  # no plan has a lower objective; None leaves it to the cheap bounds
     notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # for its document: what a revision changed, or robustness gained
 
     def __repr__(self) -> str:
         makespan = self.network.clock.show_length(self.end)
@@ -94,8 +94,24 @@ class Plan:
             start, end = (network.clock.number(t) if t < NEVER else float("inf") for t in (slot.start, slot.end))
             units = {network.pools[pool].name: numbers for pool, numbers in slot.units.items()}
             order = network.orders[task.order].name
-            planned.append(PlannedTask(task.id, task.kind, order, task.step, task.site, start, end, units, self.state(index)))
+            planned.append(
+                PlannedTask(task.id, task.kind, order, task.step, task.site, start, end, units, self.state(index))
+            )
         return planned
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """Of a plan that `replan` has just made: a row for each change, for each site and for the haulier."""
+        import pandas as pd
+
+        columns = ["who", "task", "change", "old_start", "new_start", "old_units", "new_units"]
+        return pd.DataFrame(self.details.get("changes", []), columns=columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `towline plan`."""
+        from optimizer.plan_file import plan_document
+
+        return plan_document(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each task; with dates too where the scenario has a `start`."""

@@ -107,6 +107,7 @@ class Known:
     outages: tuple[Outage, ...] = ()
     gone: frozenset[int] = frozenset()  # orders that are cancelled or never came; only their pins remain
     floors: Mapping[int, int] = field(default_factory=dict)  # by pool: nothing new starts on it earlier
+    revised: bool = False  # the disruptions up to `now` are among the facts
 
 
 @dataclass(frozen=True, eq=False)

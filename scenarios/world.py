@@ -1,10 +1,11 @@
 """A compiled scenario: the network that a planner knows, and apart from it all that may go wrong."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.network import NONE, Network, Window
+from scenarios.network import NONE, Known, Network, Outage, Slot, Window
 from scenarios.schema import Rescheduling
 
 
@@ -45,3 +46,21 @@ class World:
     def network(self) -> Network:
         """What the baseline plan is made for."""
         return self.whole.first_orders(self.booked)
+
+    def as_of(
+        self, now: int, pins: Mapping[int, Slot], running: frozenset[int] = frozenset(), held: Iterable[Outage] = ()
+    ) -> Network:
+        """The network once `now` has come. Every disruption up to then has happened, unless its probability is 0."""
+        past = [event for event in self.disruptions if event.at <= now and event.probability]
+        arrived = {event.order for event in past if event.kind == "new_order"}
+        count = max([self.booked - 1, *arrived]) + 1
+        gone = set(range(self.booked, count)) - arrived
+        for event in past:
+            if event.kind == "cancel" and event.order < count:
+                lasts = (route[-1] for route in self.whole.orders[event.order].routes if route)
+                if not any(last in pins and pins[last].end <= event.at for last in lasts):
+                    gone.add(event.order)
+        windows = (*self.whole.known.windows, *(event.window for event in past if event.window and not event.planned))
+        outages = [Outage(event.pool, unit, event.end) for event in past if event.end > now for unit in event.units]
+        known = Known(windows, now, pins, running, tuple(sorted({*outages, *held})), frozenset(gone), revised=True)
+        return self.whole.first_orders(count).knowing(known)

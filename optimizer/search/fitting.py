@@ -10,7 +10,9 @@ from scenarios.clock import NEVER
 
 
 @inlined
-def earliest(problem: Problem, desk: Desk, task: Record, row: int, ready: int, backward: bool, wanted: int) -> tuple[int, int, int, int]:
+def earliest(
+    problem: Problem, desk: Desk, task: Record, row: int, ready: int, backward: bool, wanted: int
+) -> tuple[int, int, int, int]:
     """The start, handover, end and first adjacent unit. The cursors are left at the start, ready for `occupy`.
 
     `wanted`, unless 0, is the first adjacent unit that the task must have.
@@ -64,7 +66,9 @@ def _first_room(problem: Problem, desk: Desk, mode: Record, start: int, length: 
 
 
 @inner
-def _fit_with_rules(problem: Problem, desk: Desk, task: Record, mode: Record, start: int, backward: bool, wanted: int) -> tuple[int, int, int, int]:
+def _fit_with_rules(
+    problem: Problem, desk: Desk, task: Record, mode: Record, start: int, backward: bool, wanted: int
+) -> tuple[int, int, int, int]:
     """As `_first_room`, where calendars, windows or adjacent units have a say as well."""
     while start < NEVER:
         desk.settings[0].work += 20
@@ -122,7 +126,9 @@ def _backward_span(problem: Problem, task: Record, length: int, start: int) -> t
     if task.calendar >= 0 and -start > length:
         done = worked(problem.hours, task.calendar, -start if task.pauses else -start - length + 1)
         if task.pauses and done >= length:
-            return -reached(problem.hours, task.calendar, done), 1 - reached(problem.hours, task.calendar, done - length + 1)
+            return -reached(problem.hours, task.calendar, done), 1 - reached(
+                problem.hours, task.calendar, done - length + 1
+            )
         if not task.pauses and done > 0:
             start = 1 - reached(problem.hours, task.calendar, done) - length
     return start, start + length

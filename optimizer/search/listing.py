@@ -60,7 +60,9 @@ def _earliest_start(problem: Problem, desk: Desk, slots: Records, task: Record, 
 
 
 @inlined
-def _latest_end(problem: Problem, desk: Desk, slots: Records, task: Record, slot: Record, horizon: int, height: int) -> tuple[int, int]:
+def _latest_end(
+    problem: Problem, desk: Desk, slots: Records, task: Record, slot: Record, horizon: int, height: int
+) -> tuple[int, int]:
     latest, way_back = horizon, slot.end - slot.handover
     if task.late_cost > 0 and desk.settings[0].guard_due:
         latest = min(latest, max(task.due, slot.end))
@@ -80,7 +82,9 @@ def _place(problem: Problem, desk: Desk, task: Record, slot: Record, ready: int,
     backward, choosing = how == BACKWARD, slot.mode == ANY_MODE
     ready = max(ready, slot.handover) if how == IN_ORDER else ready
     wanted = slot.unit if how == TIGHTEN else 0
-    row, stop = (np.int64(task.first_mode), np.int64(task.stop_mode)) if choosing else (np.int64(slot.mode), slot.mode + 1)
+    row, stop = (
+        (np.int64(task.first_mode), np.int64(task.stop_mode)) if choosing else (np.int64(slot.mode), slot.mode + 1)
+    )
     may_wait = task.stop_window > task.first_window and (how == FORWARD or how == TIGHTEN)  # noqa: PLR1714
     settled = not may_wait and stop - row == 1
     best_row, best_from, best_cost, attempt = row, ready, np.inf, ready
@@ -180,10 +184,3 @@ def rate(problem: Problem, desk: Desk, slots: Records) -> tuple[float, float]:
 def copy_slots(source: Records, target: Records) -> None:
     for index in range(len(source)):
         target[index] = source[index]
-
-
-@inlined
-def justify(problem: Problem, desk: Desk, slots: Records) -> None:
-    """Forward-backward improvement: push everything late, then early again, which closes gaps."""
-    schedule(problem, desk, slots, np.int64(BACKWARD))
-    schedule(problem, desk, slots, np.int64(FORWARD))

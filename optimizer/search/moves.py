@@ -38,8 +38,8 @@ def pick(settings: Records, slots: Records, aimed: bool) -> int:
 
 
 @inner
-def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> int:
-    """Makes one move, of a kind drawn by the cumulative `odds`, and returns the kind."""
+def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> None:
+    """Makes one move, of a kind drawn by the cumulative `odds`."""
     settings = desk.settings
     kind, drawn = 0, uniform(settings) * odds[-1]
     while odds[kind] <= drawn:
@@ -65,7 +65,9 @@ def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> int:
         _swap_with_neighbour(problem, desk, slots, index, delta)
     elif kind == CHANGE_MODE:
         step = 1 + below(settings, max(1, task.stop_mode - task.first_mode - 1))
-        slots[index].mode = task.first_mode + (slots[index].mode - task.first_mode + step) % (task.stop_mode - task.first_mode)
+        slots[index].mode = task.first_mode + (slots[index].mode - task.first_mode + step) % (
+            task.stop_mode - task.first_mode
+        )
     elif kind == FREE_MODES:
         _free_modes_near(problem, desk, slots, index, reach)
     elif kind == CHANGE_ROUTE:
@@ -73,7 +75,6 @@ def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> int:
         change_route(problem, slots, task.route, other + (other >= task.route))
     else:
         _shake_near(desk, slots, slots[index].start)
-    return kind
 
 
 @inlined
@@ -99,7 +100,11 @@ def _swap_with_neighbour(problem: Problem, desk: Desk, slots: Records, index: in
     pool = problem.needs[mode.first_need].pool
     for other in range(len(slots)):
         distance = abs(slots[other].start - slots[index].start - delta)
-        if distance < nearest and slots[other].state == OPEN and problem.tasks[other].order != problem.tasks[index].order:
+        if (
+            distance < nearest
+            and slots[other].state == OPEN
+            and problem.tasks[other].order != problem.tasks[index].order
+        ):
             theirs = problem.modes[max(slots[other].mode, problem.tasks[other].first_mode)]
             if theirs.stop_need > theirs.first_need and problem.needs[theirs.first_need].pool == pool:
                 partner, nearest = other, distance
@@ -140,7 +145,9 @@ def change_route(problem: Problem, slots: Records, current: int, other: int) -> 
         return
     new = problem.routes[other]
     for index in range(new.first, new.stop):
-        like = old.first + np.int64(index - new.first) * np.int64(old.stop - old.first) // np.int64(new.stop - new.first)
+        like = old.first + np.int64(index - new.first) * np.int64(old.stop - old.first) // np.int64(
+            new.stop - new.first
+        )
         slots[index].start, slots[index].mode, slots[index].state = slots[like].start, ANY_MODE, OPEN
     for index in range(old.first, old.stop):
         slots[index].state = ABSENT

@@ -35,6 +35,13 @@ SETTINGS = record(
     thrift=np.float64,  # how much a mode's burden weighs against its end
     guard_due=np.bool_,  # the backward pass makes no order later than it is
     cap=np.float64,  # while ties are broken, the objective to keep; otherwise negative
+    enough=np.float64,  # the search may stop at this value
+    heat=np.float64,
+    spacing=np.float64,  # the summed distance between starts below which two schedules count as alike
+    crossing=np.float64,  # the share of trials that cross two schedules
+    justifying=np.float64,  # the share that get forward-backward improvement
+    burden_weight=np.float64,
+    crowding_weight=np.float64,
     random=np.uint64,
     stamp=np.int64,
     work=np.int64,
@@ -88,7 +95,9 @@ def pack_problem(network: Network) -> Problem:
     forward.pools["floor"][list(known.floors)] = list(known.floors.values())
     backward.pools["floor"] = -2 * NEVER
     hours = network.derived(pack_hours)
-    return Problem(tasks, tables.modes, tables.needs, tables.befores, tables.afters, routes, windows, hours, forward, backward)
+    return Problem(
+        tasks, tables.modes, tables.needs, tables.befores, tables.afters, routes, windows, hours, forward, backward
+    )
 
 
 def _pack_windows(network: Network, tasks: Records) -> Records:
@@ -102,14 +111,13 @@ def _pack_windows(network: Network, tasks: Records) -> Records:
 
 
 def _blocks(network: Network) -> list[tuple[int, int, int, int, int]]:
-    """What takes units away for good reason: shortages, started tasks and outages, and pins that are yet to start."""
+    """What takes units away: shortages, pinned tasks and outages."""
     known = network.known
     blocks = [(w.pool, w.start, w.end, w.units, 0) for w in known.windows if w.kind == "shortage" and w.end > known.now]
     for pool, units in busy_until(network).items():
-        blocks += [(pool, 0, min(end, NEVER), 1, unit) for unit, end in units.items() if unit <= network.pools[pool].size]
-    for index, slot in known.pins.items():
-        if not slot.units and max(known.now, slot.start) < slot.end:
-            blocks += [(pool, slot.start, slot.end, units, 0) for pool, units in network.tasks[index].modes[slot.mode].needs]
+        blocks += [
+            (pool, 0, min(end, NEVER), 1, unit) for unit, end in units.items() if unit <= network.pools[pool].size
+        ]
     return blocks
 
 
@@ -119,8 +127,12 @@ def new_desk(problem: Problem, network: Network, seed: int, move_cost: float = 0
     typical = max(1.0, float(lengths[(tasks["first_mode"] + tasks["stop_mode"]) // 2].mean())) if count else 1.0
     by_makespan = network.objective == "makespan"
     random = (seed * 0x9E3779B97F4A7C15 + 0x2545F4914F6CDD1D) % 2**64
+    settings = np.zeros(1, SETTINGS)
+    chosen = {"by_makespan": by_makespan, "guard_due": not by_makespan, "move_cost": move_cost, "typical": typical}
+    for name, value in (chosen | {"thrift": 1, "cap": -1, "enough": -1, "random": random}).items():
+        settings[name] = value
     return Desk(
-        np.array([(by_makespan, move_cost, typical, 1.0, not by_makespan, -1.0, random, 0, 0)], SETTINGS),
+        settings,
         Profile(*(array.copy() for array in problem.forward)),
         np.zeros(len(network.pools), np.int64),
         np.zeros(len(problem.modes), NO_FIT),

@@ -37,7 +37,9 @@ def empty_profile(sizes: list[int], room: Ints, adjacent: bool) -> Profile:
 @jit
 def book_blocks(profile: Profile, blocks: Records) -> None:
     for block in blocks:
-        first, stop = book(profile, block.pool, locate(profile, block.pool, block.start), block.start, block.end, block.units)
+        first, stop = book(
+            profile, block.pool, locate(profile, block.pool, block.start), block.start, block.end, block.units
+        )
         if profile.pools[block.pool].adjacent and block.unit:
             mark(profile, first, stop, block.unit, block.units)
 

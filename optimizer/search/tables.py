@@ -93,7 +93,9 @@ def _weigh_modes(network: Network, tables: Tables) -> None:
     filling = needs["units"] * modes["length"][mode_of_need].astype(float) / sizes[needs["pool"]]
     route = tables.routes[tasks["route"]]
     chance = 1 / (tasks["stop_mode"] - tasks["first_mode"]) / (route["stop_sibling"] - route["first_sibling"])
-    steps = np.bincount(tasks["first_mode"], chance, len(modes) + 1) - np.bincount(tasks["stop_mode"], chance, len(modes) + 1)
+    steps = np.bincount(tasks["first_mode"], chance, len(modes) + 1) - np.bincount(
+        tasks["stop_mode"], chance, len(modes) + 1
+    )
     load = np.bincount(needs["pool"], filling * np.cumsum(steps)[mode_of_need], len(sizes))
     price = (load / max(load.max(), 1.0)) ** 2
     modes["burden"] = np.bincount(mode_of_need, filling * price[needs["pool"]], len(modes))

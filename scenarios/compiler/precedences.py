@@ -71,9 +71,7 @@ def _leave_out_a_route(book: OrderBook, circle: list[int]) -> bool:
 
 def _refuse(book: OrderBook, circle: list[int], links: dict[tuple[int, int], int]) -> None:
     """Records the fault, and cuts the circle so that any other can be found."""
-    before, after = max(
-        (link for link in pairwise(circle) if link in links), key=links.__getitem__
-    )
+    before, after = max((link for link in pairwise(circle) if link in links), key=links.__getitem__)
     cause = f"the precedences go round in a circle: {_show(book, circle)}."
     book.plant.fault(("precedences", links.pop((before, after))), cause, "Remove one of them.")
     task = book.tasks[after]

@@ -1,0 +1,1 @@
+"""The CP-SAT model, which improves and proves plans where their size allows."""

@@ -1,0 +1,244 @@
+"""The scheduling model, one function for each rule. Equation numbers are those of H'Mida and Lopez (2013)."""
+
+from collections import defaultdict
+from fractions import Fraction
+from itertools import pairwise
+from math import lcm
+from typing import Any, NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
+
+from optimizer.bounds import Paths
+from optimizer.cpsat.variants import Variant, variants
+from optimizer.finishing import busy_until
+from scenarios.clock import NEVER
+from scenarios.network import Network
+
+Flag = Any
+"""A Boolean variable, or plain True."""
+
+
+class TaskVars(NamedTuple):
+    present: Flag
+    start: IntVar
+    span: LinearExprT
+    end: LinearExprT
+    handover: LinearExprT
+    ways: list[tuple[Variant, Flag]]
+
+
+class Use(NamedTuple):
+    task: int
+    present: Flag
+    interval: IntervalVar
+    units: LinearExprT
+
+
+class Model:
+    """Times count in steps of `step` ticks, up to `horizon` ticks."""
+
+    def __init__(self, network: Network, step: int, horizon: int) -> None:
+        self.network, self.step, self.horizon = network, step, horizon // step * step
+        self.cp = CpModel()
+        self.paths = Paths(network)
+        self.routes: dict[tuple[int, int], Flag] = {}
+        self.tasks: dict[int, TaskVars] = {}
+        self.uses: dict[int, list[Use]] = defaultdict(list)
+        self.first_unit: dict[int, IntVar] = {}
+        self.makespan = self.cp.new_int_var(0, horizon // step, "makespan")
+        self.tardiness: LinearExprT = 0
+        self.tardiness_scale = Fraction(1)  # ticks of lateness at cost 1, per unit of `tardiness`
+        self.exact_costs = True
+
+    def steps(self, ticks: int) -> int:
+        return min(ticks, self.horizon + self.step) // self.step
+
+
+def build(network: Network, step: int, horizon: int) -> Model:
+    model = Model(network, step, horizon)
+    choose_one_route_per_order(model)
+    choose_one_mode_per_task(model)
+    respect_precedences(model)
+    send_equal_loads_in_turn(model)
+    respect_pool_capacities(model)
+    pack_hauls_onto_adjacent_tractors(model)
+    measure_makespan(model)
+    measure_tardiness(model)
+    return model
+
+
+def choose_one_route_per_order(model: Model) -> None:
+    for order, routes in enumerate(model.paths.routes):
+        flags = [model.cp.new_bool_var("") for _ in routes] if len(routes) > 1 else [True] * len(routes)
+        model.routes |= {(order, route): flag for route, flag in zip(routes, flags, strict=True)}
+        if len(routes) > 1:
+            model.cp.add_exactly_one(flags)
+
+
+def choose_one_mode_per_task(model: Model) -> None:
+    """Equations 10, 11 and 17: the modes are the ways to share work among machines, or round trips among vehicles."""
+    cp = model.cp
+    for index in model.paths.open:
+        task = model.network.tasks[index]
+        present = model.routes[task.order, task.route]
+        ways = variants(model.network, task, _earliest(model, index), model.horizon, model.step)
+        if not ways:
+            cp.add_bool_or([] if present is True else [~present])
+            continue
+        start = cp.new_int_var_from_domain(Domain.from_intervals([r for way in ways for r in way.starts]), task.id)
+        flags = [cp.new_bool_var("") for _ in ways] if len(ways) > 1 else [present]
+        if len(ways) > 1:
+            cp.add_exactly_one(flags if present is True else [*flags, ~present])
+            for way, flag in zip(ways, flags, strict=True):
+                cp.add_linear_expression_in_domain(start, Domain.from_intervals(way.starts)).only_enforce_if(flag)
+        span = _chosen(model, [way.span for way in ways], flags)
+        end: LinearExprT = start + span
+        if not isinstance(span, int):
+            end = cp.new_int_var(0, 2 * model.steps(NEVER), "")
+            cp.add(end == start + span)
+        whole = all(way.way_out == way.span for way in ways)
+        handover = end if whole else start + _chosen(model, [way.way_out for way in ways], flags)
+        model.tasks[index] = TaskVars(present, start, span, end, handover, list(zip(ways, flags, strict=True)))
+
+
+def _earliest(model: Model, index: int) -> int:
+    """Heads lie on the grain, except where a speed-up that may not apply has shortened a predecessor."""
+    return -(-model.paths.head[index] // model.step) * model.step
+
+
+def _chosen(model: Model, values: list[int], flags: list[Flag]) -> LinearExprT:
+    """The value whose flag is set."""
+    if len(set(values)) == 1:
+        return values[0]
+    variable = model.cp.new_int_var_from_domain(Domain.from_values(sorted(set(values))), "")
+    least = min(values)
+    model.cp.add(variable == least + LinearExpr.weighted_sum(flags, [value - least for value in values]))
+    return variable
+
+
+def respect_precedences(model: Model) -> None:
+    """Equations 14 to 16: routes, the planner's precedences, and hauls in step with production."""
+    pins = model.network.known.pins
+    for index, task in model.tasks.items():
+        for before in model.network.tasks[index].after:
+            if before in model.tasks:
+                other = model.tasks[before]
+                model.cp.add(task.start >= other.handover).only_enforce_if([task.present, other.present])
+            elif before in pins and pins[before].handover > model.network.known.now:
+                model.cp.add(task.start >= model.steps(pins[before].handover)).only_enforce_if(task.present)
+
+
+def equal_loads(model: Model) -> list[list[int]]:
+    hauls = defaultdict(list)
+    for index in sorted(model.tasks):
+        if model.network.tasks[index].kind == "haul":
+            hauls[model.network.tasks[index].after].append(index)
+    return list(hauls.values())
+
+
+def send_equal_loads_in_turn(model: Model) -> None:
+    """The loads of a haul are alike, so only one of their orders need be searched."""
+    for loads in equal_loads(model):
+        for first, second in pairwise(loads):
+            if model.network.tasks[first].modes is model.network.tasks[second].modes:
+                model.cp.add(model.tasks[first].start <= model.tasks[second].start)
+
+
+def respect_pool_capacities(model: Model) -> None:
+    """Equations 12 and 13, for every pool, less what shortages and started tasks take."""
+    for index, task in model.tasks.items():
+        _use_pools(model, index, task)
+    for pool, uses in model.uses.items():
+        size = model.network.pools[pool].size
+        blocks = _blocks(model, pool)
+        intervals = [use.interval for use in uses] + [interval for interval, _ in blocks]
+        if size == 1:
+            model.cp.add_no_overlap(intervals)
+        else:
+            model.cp.add_cumulative(intervals, [use.units for use in uses] + [units for _, units in blocks], size)
+
+
+def _use_pools(model: Model, index: int, task: TaskVars) -> None:
+    """One interval of variable size where every way uses the pool; otherwise one for each way that does."""
+    cp, modes = model.cp, model.network.tasks[index].modes
+    needs = [dict(modes[way.mode].needs) for way, _ in task.ways]
+    whole = None
+    for pool in dict.fromkeys(pool for need in needs for pool in need):
+        if all(pool in need for need in needs):
+            if whole is None:
+                whole = cp.new_optional_interval_var(task.start, task.span, task.end, task.present, "")
+            units = _chosen(model, [need[pool] for need in needs], [flag for _, flag in task.ways])
+            model.uses[pool].append(Use(index, task.present, whole, units))
+            continue
+        for (way, flag), need in zip(task.ways, needs, strict=True):
+            if pool in need:
+                interval = cp.new_optional_fixed_size_interval_var(task.start, way.span, flag, "")
+                model.uses[pool].append(Use(index, flag, interval, need[pool]))
+
+
+def _blocks(model: Model, pool: int) -> list[tuple[IntervalVar, int]]:
+    """Fixed intervals that never overlap each other and never pass the pool's size, which CP-SAT would refuse."""
+    network, changes = model.network, defaultdict[int, int](int)
+    spans = [(w.start, w.end, w.units) for w in network.known.windows if w.pool == pool]
+    spans += [(0, end, 1) for end in busy_until(network).get(pool, {}).values()]
+    for start, end, units in spans:
+        changes[model.steps(max(start, network.known.now))] += units
+        changes[model.steps(max(end, network.known.now))] -= units
+    blocks, taken = [], 0
+    for start, end in pairwise(sorted(changes)):
+        if taken := taken + changes[start]:
+            interval = model.cp.new_fixed_size_interval_var(start, end - start, "")
+            blocks.append((interval, min(taken, network.pools[pool].size)))
+    return blocks
+
+
+def pack_hauls_onto_adjacent_tractors(model: Model) -> None:
+    """Equations 18 and 20: each haul is a rectangle of time by tractor numbers, and no two overlap."""
+    cp, fleet = model.cp, model.network.pools[0]
+    if not fleet.adjacent or not model.uses.get(0):
+        return
+    times, numbers = [], []
+    for use in model.uses[0]:
+        if use.task not in model.first_unit:
+            model.first_unit[use.task] = cp.new_int_var(1, fleet.size, "")
+        stop = cp.new_int_var(2, fleet.size + 1, "")
+        times.append(use.interval)
+        numbers.append(cp.new_optional_interval_var(model.first_unit[use.task], use.units, stop, use.present, ""))
+    for unit, end in busy_until(model.network).get(0, {}).items():
+        if model.steps(end):
+            times.append(cp.new_fixed_size_interval_var(0, model.steps(end), ""))
+            numbers.append(cp.new_fixed_size_interval_var(unit, 1, ""))
+    cp.add_no_overlap_2d(times, numbers)
+
+
+def measure_makespan(model: Model) -> None:
+    """Equations 4 to 6."""
+    for task in model.tasks.values():
+        model.cp.add(model.makespan >= task.end).only_enforce_if(task.present)
+    model.cp.add(
+        model.makespan >= max((slot.end for slot in model.network.known.pins.values()), default=0) // model.step
+    )
+
+
+def measure_tardiness(model: Model) -> None:
+    """Of the orders that have not begun their last step. Due dates need not lie on the grain."""
+    network, step = model.network, model.step
+    dated = [
+        (order, model.tasks[order.routes[route][-1]], order.due)
+        for (number, route) in model.routes
+        if (order := network.orders[number]).due is not None
+        and order.late_cost
+        and order.routes[route][-1] in model.tasks
+    ]
+    fine = lcm(*(Fraction(due, step).denominator for _, _, due in dated))
+    costs = [Fraction(repr(order.late_cost)) for order, _, _ in dated]
+    whole = lcm(*(cost.denominator for cost in costs))
+    most = [max(0, (model.horizon - due) * fine // step) for _, _, due in dated]
+    if sum(cost * late for cost, late in zip(costs, most, strict=True)) * whole > 2**52:
+        model.exact_costs = False
+        return
+    lates = [model.cp.new_int_var(0, late, "") for late in most]
+    for late, (_, last, due) in zip(lates, dated, strict=True):
+        model.cp.add(late >= last.end * fine - min(due, model.horizon) * fine // step).only_enforce_if(last.present)
+    model.tardiness = LinearExpr.weighted_sum(lates, [int(cost * whole) for cost in costs])
+    model.tardiness_scale = Fraction(step, fine * whole)

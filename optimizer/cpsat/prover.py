@@ -1,0 +1,176 @@
+"""Runs CP-SAT on a network: from a plan as the hint, within a budget of work, and stoppable from another thread."""
+
+import math
+import time
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from optimizer.cpsat.model import Model, build, equal_loads
+from optimizer.finishing import Placed
+from optimizer.grain import grain
+from optimizer.plan import Plan
+from scenarios.clock import NEVER, WEEK
+from scenarios.network import NONE, Network, stretch
+
+_MOST_PIECES = 150_000
+
+
+class Proof(NamedTuple):
+    placed: dict[int, Placed] | None = None
+    bound: float = 0.0  # in ticks; infinite if there is no plan at all
+    complete: bool = False  # nothing better than `placed` exists
+    tried: bool = True  # False if the model would be too large
+
+
+class Prover:
+    """One attempt. With `tie_break`, it keeps the plan's objective and minimises the other."""
+
+    def __init__(self, plan: Plan, at_least: float = 0.0, tie_break: bool = False) -> None:
+        self.plan, self.at_least, self.tie_break = plan, at_least, tie_break
+        self.solver = cp_model.CpSolver()
+        self.stopped = self._solving = False
+
+    def stop(self) -> None:
+        """A solve that has not quite begun cannot hear this, so it is repeated until the solve is over."""
+        self.stopped = True
+        for _ in range(50):
+            if not self._solving:
+                return
+            self.solver.stop_search()
+            time.sleep(0.01)
+
+    def run(self, effort: float = math.inf, seconds: float = math.inf, seed: int = 0, workers: int = 1) -> Proof:
+        """`effort` is in CP-SAT's deterministic seconds, with which one worker repeats exactly."""
+        network, score, began = self.plan.network, self.plan.score, time.monotonic()
+        by_makespan = (network.objective == "makespan") != self.tie_break
+        horizon, ample = _horizon(self.plan, by_makespan or network.objective == "makespan")
+        if _pieces(network, horizon) > _MOST_PIECES:
+            return Proof(tried=False)
+        model = build(network, grain(network), horizon)
+        if not model.exact_costs and (self.tie_break or not by_makespan):
+            return Proof()
+        settled = _settled_tardiness(self.plan)
+        if by_makespan:
+            model.cp.add(model.makespan >= int(self.at_least) // model.step)
+        if not score.stuck and (self.tie_break or not by_makespan):
+            tardiness = score.tie_break if network.objective == "makespan" else score.objective
+            model.cp.add(model.tardiness <= round((tardiness - settled) / model.tardiness_scale))
+        model.cp.minimize(model.makespan if by_makespan else model.tardiness)
+        if not score.stuck:
+            _hint(model, self.plan)
+        status = self._solve(model, effort, seconds - (time.monotonic() - began), seed, workers)
+        if status == cp_model.INFEASIBLE and score.stuck and ample:
+            return Proof(None, math.inf, True)
+        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        if not found and status != cp_model.UNKNOWN:
+            return Proof()
+        least = math.ceil(self.solver.best_objective_bound - 1e-6)
+        bound = least * model.step if by_makespan else float(least * model.tardiness_scale) + settled
+        return Proof(
+            self._read(model) if found else None, bound if ample else 0.0, status == cp_model.OPTIMAL and ample
+        )
+
+    def _solve(
+        self, model: Model, effort: float, seconds: float, seed: int, workers: int
+    ) -> cp_model.CpSolverStatus | None:
+        parameters = self.solver.parameters
+        parameters.num_workers, parameters.random_seed = workers, seed % 2**31
+        parameters.max_deterministic_time, parameters.max_time_in_seconds = effort, max(0.0, seconds)
+        parameters.catch_sigint_signal = False
+        parameters.linearization_level = 0
+        parameters.merge_text_format(__import__("os").environ.get("CPP", ""))
+        self._solving = True
+        try:
+            return None if self.stopped else self.solver.solve(model.cp)
+        finally:
+            self._solving = False
+
+    def _read(self, model: Model) -> dict[int, Placed]:
+        placed = {}
+        for index, task in model.tasks.items():
+            for way, flag in task.ways:
+                if self.solver.boolean_value(flag):
+                    start = self.solver.value(task.start)
+                    times = (model.step * (start + offset) for offset in (0, way.way_out, way.span))
+                    holds = index in model.first_unit and 0 in dict(model.network.tasks[index].modes[way.mode].needs)
+                    placed[index] = Placed(way.mode, *times, self.solver.value(model.first_unit[index]) if holds else 0)
+        return placed
+
+
+def _settled_tardiness(plan: Plan) -> float:
+    """Of the orders whose last step is pinned, which the model leaves out."""
+    network = plan.network
+    return sum(
+        order.late_cost * max(0, finish - order.due)
+        for number, finish in plan.finishes.items()
+        if (order := network.orders[number]).due is not None
+        and order.routes[plan.choices[number]][-1] in network.known.pins
+    )
+
+
+def _horizon(plan: Plan, by_makespan: bool) -> tuple[int, bool]:
+    """How far to model, and whether a best plan is sure to end by then."""
+    if by_makespan and not plan.score.stuck:
+        return plan.end, True
+    safe, modest = _serial_horizon(plan.network), 2 * plan.end + WEEK
+    return (
+        (safe, True)
+        if _pieces(plan.network, safe) <= _MOST_PIECES // 3 and safe < 2**50
+        else (min(safe, modest), False)
+    )
+
+
+def _serial_horizon(network: Network) -> int:
+    """When all is done at the latest if, after everything known is over, the tasks go one by one at their slowest."""
+    known = network.known
+    events = [known.now, *(order.release for order in network.orders), *(slot.end for slot in known.pins.values())]
+    events += [edge for window in known.windows for edge in (window.start, window.end)]
+    events += [outage.end for outage in known.outages] + [calendar.repeats for calendar in network.calendars]
+    total = max(event for event in events if event < NEVER)
+    slowest = math.prod(max(1.0, window.factor) for window in known.windows)
+    for task in network.tasks:
+        length = stretch(max(mode.length for mode in task.modes), slowest)
+        total += length
+        if task.calendar != NONE and length:
+            total += (1 + length // network.calendars[task.calendar].weekly) * WEEK
+    return total
+
+
+def _pieces(network: Network, horizon: int) -> int:
+    """About how many ranges of starts the model would hold."""
+    weekly = [sum(opens >= calendar.repeats for opens in calendar.opens) for calendar in network.calendars]
+    weeks = horizon // WEEK + 1
+    return sum(
+        len(task.modes) * (1 if task.calendar == NONE else 2 * weekly[task.calendar] * weeks) for task in network.tasks
+    )
+
+
+def _hint(model: Model, plan: Plan) -> None:
+    """Hints the decisions; propagation gives the other variables."""
+    slots = dict(plan.slots)
+    for loads in equal_loads(model):
+        if loads[0] in slots:
+            slots |= dict(zip(loads, sorted((slots[load] for load in loads), key=lambda slot: slot.start), strict=True))
+    hints: dict[int, tuple[cp_model.IntVar, int]] = {}
+    for (order, route), flag in model.routes.items():
+        _note(hints, flag, plan.choices[order] == route)
+    for index, task in model.tasks.items():
+        slot = slots.get(index)
+        _note(hints, task.start, slot.start // model.step if slot else min(way.starts[0][0] for way, _ in task.ways))
+        for way, flag in task.ways if len(task.ways) > 1 else ():
+            _note(
+                hints,
+                flag,
+                slot is not None and (way.mode, way.span * model.step) == (slot.mode, slot.end - slot.start),
+            )
+        if index in model.first_unit:
+            _note(hints, model.first_unit[index], min(slot.units.get(0, (1,))) if slot else 1)
+    _note(hints, model.makespan, plan.end // model.step)
+    for variable, value in hints.values():
+        model.cp.add_hint(variable, value)
+
+
+def _note(hints: dict[int, tuple[cp_model.IntVar, int]], variable: cp_model.IntVar | bool, value: int) -> None:
+    if not isinstance(variable, bool):
+        hints[variable.index] = (variable, int(value))

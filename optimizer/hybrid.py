@@ -1,0 +1,267 @@
+"""The optimizer: the search gives a plan at once and keeps improving it; CP-SAT, beside it, improves and proves."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+from optimizer.bounds import lower_bounds
+from optimizer.checker import violations
+from optimizer.compiled import Records
+from optimizer.course import Course
+from optimizer.effort import Effort, side_by_side
+from optimizer.finishing import Placed, finish_plan
+from optimizer.impossible import explain_no_plan
+from optimizer.plan import Plan
+from optimizer.revision import follow
+from optimizer.search.listing import FORWARD, STUCK, TIGHTEN, schedule
+from optimizer.search.problem import fill, pack_problem, pinned_slots, placements
+from optimizer.search.searcher import Searcher
+from optimizer.search.shop_searcher import ShopSearcher
+from optimizer.search.tabu import is_job_shop
+from scenarios.clock import Clock
+from scenarios.network import Mode, Network, Order, Pool, Slot, Task
+
+if TYPE_CHECKING:
+    from optimizer.cpsat.prover import Proof
+
+Watcher = Callable[[float, float, float], None]
+"""Hears the share of the effort spent, the best objective and its bound, the last two in ticks."""
+
+_MOST_TASKS_FOR_CPSAT = 400
+_FEW_TASKS = 150
+_PROOF_PER_SECOND = 0.3  # CP-SAT's deterministic seconds in a real one, on these models
+_FINISHING_SECONDS_PER_TASK = 25e-6
+
+
+class PlanningInterrupted(KeyboardInterrupt):
+    """Ctrl-C came while planning. `plan` is the best found until then."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan
+
+
+def solve(
+    network: Network,
+    seconds: float | None = None,
+    scale: float = 1.0,
+    seed: int = 0,
+    earlier: Plan | None = None,
+    course: Course | None = None,
+    watch: Watcher | None = None,
+) -> Plan:
+    """A checked plan. It is never worse than `earlier`, a valid plan of this network, nor than following `course`."""
+    if seconds is not None:
+        warm_up()
+        seconds -= _FINISHING_SECONDS_PER_TASK * len(network.tasks)
+    hybrid = _Hybrid(network, Effort(seconds, scale), seed, watch)
+    try:
+        hybrid.run(earlier, course)
+    except KeyboardInterrupt:
+        hybrid.collect()
+        if hybrid.best is None or hybrid.cost[0] >= STUCK:
+            raise
+        raise PlanningInterrupted(hybrid.checked_plan()) from None
+    return hybrid.checked_plan()
+
+
+@cache
+def warm_up() -> None:
+    """Compiles or loads the search, which a time limit does not count."""
+    tasks = tuple(Task(str(n), "make", n, 0, 1, "", "", (Mode(1, ((0, 1),)),)) for n in range(2))
+    orders = tuple(Order(task.id, (range(n, n + 1),)) for n, task in enumerate(tasks))
+    network = Network(Clock(), "makespan", (Pool("", 1, "machines"),), orders, tasks)
+    Searcher(network, pack_problem(network), 0, 5000).run_through()
+
+
+class _Hybrid:
+    def __init__(self, network: Network, effort: Effort, seed: int, watch: Watcher | None) -> None:
+        self.network, self.effort, self.seed, self.watch = network, effort, seed, watch
+        self.problem = pack_problem(network)
+        self.bounds = list(lower_bounds(network))
+        self.best: Records | None = None
+        self.cost = (math.inf, math.inf)
+        self.open_tasks = len(network.tasks) - len(network.known.pins)
+        self._judge = Searcher(network, self.problem, 0, 1)
+        self._searchers: list[Searcher] = []
+        self._spent = 0.0
+        self._stop: Callable[[], None] = lambda: None
+        self._stopping = False
+
+    def run(self, earlier: Plan | None, course: Course | None) -> None:
+        if earlier is not None:
+            self._take_plan({i: slot for i, slot in earlier.slots.items() if i not in self.network.known.pins})
+        if course is not None:
+            slots = follow(self.problem, self.network, course)
+            self._take_plan(placements(self.problem, slots))
+            schedule(self.problem, self._judge.desk, slots, FORWARD)
+            self._take(slots)
+        has_ties = bool(self.problem.tasks["late_cost"].any()) or self.network.objective != "makespan"
+        self._pursue(level=0, end=0.85 if has_ties else 1.0)
+        if self.cost[0] >= STUCK:
+            raise explain_no_plan(self._plan(), proved=self.bounds[0] == math.inf)
+        if has_ties:
+            self._pursue(level=1, end=min(1.0, self._spent + 0.2) if self.network.objective == "makespan" else 1.0)
+
+    def checked_plan(self) -> Plan:
+        plan = replace(self._plan(), proved=self.bounds[0])
+        if broken := violations(plan):
+            raise RuntimeError(f"The optimizer made an invalid plan, which is a fault in Towline: {broken[0]}")
+        return plan
+
+    def _plan(self) -> Plan:
+        assert self.best is not None
+        return finish_plan(self.network, placements(self.problem, self.best))
+
+    def _met(self, level: int) -> bool:
+        return self.cost[level] <= self.bounds[level] * (1 + 1e-12)
+
+    def _pursue(self, level: int, end: float) -> None:
+        """Improves the objective (level 0) or the tie-break (level 1) until the effort reaches the share `end`."""
+        if self._met(level):
+            return
+        self._first_look(level, end)
+        begin = self._spent = max(self._spent, self.effort.elapsed())
+        if self._met(level) or begin >= end:
+            return
+        main = self._searcher(level, 2, self._sized(end - begin), breeds=True)
+        marks = [begin + (end - begin) * share for share in (0.3, 1)]
+        proves = self.open_tasks <= _MOST_TASKS_FOR_CPSAT
+        for mark in marks if proves else marks[1:]:
+            if self._met(level):
+                return
+            if proves:
+                proves = self._search_and_prove(level, main, (begin, mark, end))
+            else:
+                second = self._searcher(level, 3, self._sized(end - self._spent))
+                self._run(self._job(main, begin, mark, end), self._job(second, self._spent, mark, end), [main, second])
+            self._spent = mark
+
+    def _sized(self, share: float) -> float:
+        """The work for a share of the effort. A handful of tasks has no use for all of it."""
+        work = self.effort.work(share)
+        return work if self.effort.timed else min(work, share * 1e6 * self.open_tasks**2)
+
+    def _first_look(self, level: int, end: float) -> None:
+        """A short search on both threads, which often meets the bound, and otherwise gives CP-SAT its hint."""
+        work = min(self.effort.work(0.04), 2e4 * self.open_tasks**2, 3e8)
+        pair = [self._searcher(level, number, work) for number in range(2)]
+
+        def look(searcher: Searcher) -> None:
+            while not (
+                self._stopping or searcher.satisfied or (searcher.cost[0] < math.inf and self.effort.elapsed() >= end)
+            ):
+                if searcher.opened < 4 and not level and (not searcher.opened or searcher.spent < 0.5):
+                    searcher.open()
+                elif searcher.spent < 1:
+                    searcher.step(searcher.spent)
+                else:
+                    return
+
+        self._run(lambda: look(pair[0]), lambda: look(pair[1]), pair)
+        self._spent += work / self.effort.work(1)
+
+    def _searcher(self, level: int, number: int, work: float, breeds: bool = False) -> Searcher:
+        seed = 4 * self.seed + number
+        if level == 0 and number > 1 and is_job_shop(self.network):
+            searcher: Searcher = ShopSearcher(self.network, self.problem, seed, work)
+        else:
+            searcher = Searcher(self.network, self.problem, seed, work, breeds=breeds and not level)
+        if level:
+            searcher.break_ties(self.cost[0])
+        searcher.stop_at(self.bounds[level])
+        if self.best is not None:
+            searcher.offer(self.best)
+        return searcher
+
+    def _job(self, searcher: Searcher, begin: float, mark: float, end: float) -> Callable[[], None]:
+        """Runs a searcher, whose budget lasts from `begin` to `end`, as far as `mark`."""
+
+        def job() -> None:
+            while not (self._stopping or searcher.satisfied):
+                progress = (self.effort.elapsed() - begin) / (end - begin) if self.effort.timed else searcher.spent
+                if progress >= (mark - begin) / (end - begin):
+                    return
+                searcher.step(progress)
+            if self.effort.timed:
+                self._halt()
+
+        return job
+
+    def _search_and_prove(self, level: int, main: Searcher, marks: tuple[float, float, float]) -> bool:
+        """Returns whether CP-SAT is worth another turn.
+
+        So that the answer never depends on which thread is quicker, the search wins whenever it can meet the bound.
+        """
+        from optimizer.cpsat.prover import Prover
+
+        prover, proofs = Prover(self._plan(), self.bounds[level], tie_break=bool(level)), list["Proof"]()
+        search, before = self._job(main, *marks), (self.cost[level], self.bounds[level])
+
+        def search_then_call_off() -> None:
+            search()
+            if main.satisfied:
+                prover.stop()
+
+        def prove() -> None:
+            seconds = (marks[1] - max(self._spent, self.effort.elapsed())) * self.effort.seconds
+            limits = (math.inf, seconds) if self.effort.timed else (seconds * _PROOF_PER_SECOND, math.inf)
+            proofs.append(proof := prover.run(*limits, self.seed))
+            if proof.complete and (self.effort.timed or proof.bound > self.bounds[level] * (1 + 1e-12)):
+                self._stopping = True
+
+        self._stop = prover.stop
+        self._run(search_then_call_off, prove, [main], collect=False)
+        proof = proofs[0]
+        if not main.satisfied:
+            if proof.placed is not None:
+                self._take_plan(proof.placed)
+            if proof.bound == math.inf or proof.bound <= self.cost[level] * (1 + 1e-12):
+                self.bounds[level] = max(self.bounds[level], proof.bound)
+        helped = self.cost[level] < min(before[0], main.cost[level]) or self.bounds[level] > before[1]
+        if not self._met(level):
+            self.collect()
+            main.stop_at(self.bounds[level])
+            main.offer(self._judge.best)
+        return (helped or self.open_tasks <= _FEW_TASKS) and proof.tried
+
+    def _run(
+        self, first: Callable[[], None], second: Callable[[], None], searchers: list[Searcher], collect: bool = True
+    ) -> None:
+        self._searchers, self._stopping = searchers, False
+        side_by_side(first, second, self._halt, self._report)
+        if collect:
+            self.collect()
+
+    def _halt(self) -> None:
+        self._stopping = True
+        self._stop()
+
+    def _report(self) -> None:
+        if self.watch:
+            lead = self._searchers[0]
+            spent = (
+                self.effort.elapsed()
+                if self.effort.timed
+                else self._spent + lead.spent * lead.budget / self.effort.work(1) * (1 - self._spent)
+            )
+            self.watch(
+                min(1.0, spent), min(self.cost[0], *(searcher.cost[0] for searcher in self._searchers)), self.bounds[0]
+            )
+
+    def collect(self) -> None:
+        for searcher in self._searchers:
+            if searcher.cost < self.cost:
+                self._take(searcher.best.copy())
+
+    def _take_plan(self, placed: "dict[int, Placed] | dict[int, Slot]") -> None:
+        slots = pinned_slots(self.problem, self.network)
+        fill(self.problem, slots, placed)
+        schedule(self.problem, self._judge.desk, slots, TIGHTEN)
+        self._take(slots)
+
+    def _take(self, slots: Records) -> None:
+        self._judge.offer(slots)
+        self.best, self.cost = self._judge.best, self._judge.cost

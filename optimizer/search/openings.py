@@ -1,0 +1,61 @@
+"""First schedules: whole orders, one after another, by rules of thumb and then at random."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from optimizer.compiled import Floats, Records
+from optimizer.search.problem import ANY_MODE, OPEN, PINNED, Problem
+from scenarios.network import Network
+
+_THRIFTS = (4.0, 64.0, 1.0, 16.0)
+
+
+def openings(
+    problem: Problem, network: Network, blank: Records, rng: np.random.Generator, skip: int
+) -> Iterator[tuple[Records, float]]:
+    """Slots with priorities, and the thrift with which to choose their modes. `skip` lets threads differ."""
+    tasks, orders = problem.tasks, len(network.orders)
+    modes = problem.modes[tasks["first_mode"]]
+    work, length = modes["burden"] + 1e-3 * modes["length"], modes["length"].astype(float)
+    for turn in count(skip):
+        slots = blank.copy()
+        noise = 0.0 if turn < 4 else 0.5
+        chosen = np.isin(tasks["route"], _routes(problem, work + 0.1 * length, noise, rng)) & (blank["state"] != PINNED)
+        priority = _rule(problem, network, work * chosen, turn // 2) if turn < 6 else rng.random(orders)
+        ranks = np.argsort(np.argsort(priority, kind="stable"))
+        slots["state"][chosen], slots["mode"][chosen], slots["start"][chosen] = (
+            OPEN,
+            ANY_MODE,
+            ranks[tasks["order"][chosen]],
+        )
+        yield slots, _THRIFTS[turn % len(_THRIFTS)]
+
+
+def _rule(problem: Problem, network: Network, work: Floats, which: int) -> Floats:
+    """By due date, by work for the cost of lateness, or front-loaded orders first; the objective says which leads."""
+    orders, owner = network.orders, problem.tasks["order"]
+    total = np.bincount(owner, work, len(orders)) + 1e-9
+    rules = ("flow", "due", "cheap") if network.objective == "makespan" else ("due", "cheap", "flow")
+    if rules[which] == "due":
+        return np.array([np.inf if order.due is None else order.due for order in orders], float)
+    if rules[which] == "cheap":
+        return total / np.array([(order.due is not None) * order.late_cost + 1e-9 for order in orders])
+    route = problem.routes[problem.tasks["route"]]
+    before = np.arange(len(owner)) - route["first"]
+    after = route["stop"] - route["first"] - 1 - before
+    lead = np.bincount(owner, work * (before - after), len(orders)) / total
+    # Only the ends of the line matter, as in Johnson's rule; in between, a mix keeps every pool busy.
+    ranks, edge = np.argsort(np.argsort(lead, kind="stable")), min(len(orders) // 4, 30)
+    mixed = np.arange(len(orders)) * 0.618034 % 1
+    return np.where(ranks < edge, ranks - edge, np.where(ranks >= len(orders) - edge, ranks + 1, mixed))
+
+
+def _routes(problem: Problem, cost: Floats, noise: float, rng: np.random.Generator) -> Records:
+    """The row of each order's cheapest open route."""
+    routes = problem.routes
+    price = np.bincount(problem.tasks["route"], cost, len(routes)) * np.exp(noise * rng.standard_normal(len(routes)))
+    rows = np.flatnonzero(routes["open"])
+    rows = rows[np.lexsort((price[rows], routes["first_sibling"][rows]))]
+    return rows[np.unique(routes["first_sibling"][rows], return_index=True)[1]]

@@ -1,0 +1,53 @@
+"""One thread's search of a job shop: tabu walks, each from a blend of two of the best schedules so far."""
+
+import numpy as np
+
+from optimizer.compiled import Records
+from optimizer.search.listing import FORWARD, schedule
+from optimizer.search.problem import Problem
+from optimizer.search.searcher import Searcher
+from optimizer.search.tabu import load_queues, new_shop, walk
+from scenarios.clock import NEVER
+from scenarios.network import Network
+
+TUNE = dict(walks=60, elite=6)
+
+
+class ShopSearcher(Searcher):
+    def __init__(self, network: Network, problem: Problem, seed: int, budget: float) -> None:
+        super().__init__(network, problem, seed, budget)
+        self._shop = new_shop(problem)
+        self._elite: list[tuple[int, Records]] = []
+        self._walking: Records | None = None
+        self._record, self._idle = NEVER, 0
+        self._patience = int(min(20_000, max(200, self.budget / (25 * len(problem.tasks) + 500) / TUNE["walks"])))
+
+    def _improve(self, progress: float, until: int) -> None:
+        if self._walking is None:
+            self._walking, self._record, self._idle = self._next_start(), NEVER, 0
+            load_queues(self.problem, self._shop, self._walking, np.argsort(self._walking["start"], kind="stable"))
+        before = self._record
+        self._record, self._idle = walk(
+            self.problem, self.desk, self._shop, self._walking, before, self._idle, self._patience, until
+        )
+        slots = self._walking.copy()
+        if self._record < before:
+            schedule(self.problem, self.desk, slots, FORWARD)
+            self.offer(slots)
+        if self._idle >= self._patience:
+            self._elite = sorted([*self._elite, (self._record, self._walking)], key=lambda pair: pair[0])[
+                : TUNE["elite"]
+            ]
+            self._walking = None
+
+    def _next_start(self) -> Records:
+        if len(self._elite) < TUNE["elite"]:
+            return self.open() if self._elite else self.best.copy()
+        one, other = (self._elite[n][1] for n in self.rng.choice(len(self._elite), 2, replace=False))
+        slots, typical = one.copy(), float(self.settings["typical"])
+        apart = np.abs(one["start"] - other["start"]).mean()
+        noise = max(0.0, typical - apart) * self.rng.standard_normal(len(one))
+        slots["start"] = one["start"] // 2 + other["start"] // 2 + noise.astype(np.int64)
+        slots["mode"] = np.where(self.rng.random(len(one)) < 0.5, one["mode"], other["mode"])
+        schedule(self.problem, self.desk, slots, FORWARD)
+        return slots

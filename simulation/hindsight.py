@@ -1,0 +1,114 @@
+"""A yardstick: the best run that a search finds when it knows all the luck in advance. It proves nothing.
+
+The search works on a model of the run, and its plan is then replayed under the true rules. The result is the best of
+that replay and the other policies' runs, so it is always a run that could really have happened.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+from optimizer.course import Course, Turn, course_of
+from optimizer.plan import Plan, in_order
+from optimizer.revision import improve_on
+from scenarios.clock import NEVER
+from scenarios.network import Known, Mode, Network, Task, Window, stretch
+from scenarios.world import World
+from simulation.floor import Floor
+from simulation.luck import Luck
+from simulation.outlook import with_lengths
+from simulation.policies import KEEP_ORDER, KEEP_TIMES, Policy
+from simulation.replay import Replay, replay
+from simulation.results import ABSENT, Stability, Trace
+
+Downtimes = dict[tuple[int, int], list[tuple[int, int]]]
+
+
+def hindsight(world: World, plan: Plan, luck: Luck, others: Sequence[Trace], keep_log: bool = False) -> Trace:
+    found = [*others, replay(world, plan, Policy(KEEP_ORDER), luck, keep_log)]
+    best = min(found, key=lambda trace: _rank(world, trace))
+    horizon = 2 * max(plan.end, *(slot.end for slot in best.slots.values() if slot.end < NEVER), 0)
+    downtimes = _downtimes(world, luck, plan.network.known, horizon)
+    network = _knowing_all(world, plan, luck, best, downtimes)
+    courses = [course for trace in (best, *found) if (course := _as_course(network, trace))]
+    if courses:
+        course = course_of(improve_on(network, courses, effort=4))
+        for name in (KEEP_ORDER, KEEP_TIMES):
+            found.append(
+                _replay_foreseeing(Replay(world, plan, Policy(name), luck, keep_log), network, course, downtimes)
+            )
+    return replace(min(found, key=lambda trace: _rank(world, trace)), stability=Stability())
+
+
+def _rank(world: World, trace: Trace) -> tuple[bool, float, float]:
+    orders = zip(world.whole.orders, trace.finishes, strict=True)
+    late = sum(
+        order.late_cost * max(0, end - order.due) for order, end in orders if order.due is not None and end != ABSENT
+    )
+    ranks = (trace.makespan, late) if world.whole.objective == "makespan" else (late, trace.makespan)
+    return trace.makespan >= NEVER, *ranks
+
+
+def _downtimes(world: World, luck: Luck, known: Known, horizon: int) -> Downtimes:
+    """By pool and unit, when it is down."""
+    downtimes: Downtimes = {}
+    for failures in world.failures:
+        for unit in range(1, world.whole.pools[failures.pool].size + 1):
+            downtimes[failures.pool, unit] = list(
+                takewhile(lambda spell: spell[0] < horizon, luck.failures(failures, unit, known.now))
+            )
+    for disruption in world.disruptions:
+        for unit in disruption.units if luck.happens(disruption) else ():
+            downtimes.setdefault((disruption.pool, unit), []).append((disruption.at, disruption.end))
+    for pool, unit, end in known.outages:
+        downtimes.setdefault((pool, unit), []).append((known.now, end))
+    return downtimes
+
+
+def _knowing_all(world: World, plan: Plan, luck: Luck, best: Trace, downtimes: Downtimes) -> Network:
+    """True lengths, and every loss of units as a known shortage. Orders that will be cancelled are not begun."""
+
+    def true_modes(index: int, task: Task) -> tuple[Mode, ...]:
+        return tuple(mode._replace(length=stretch(mode.length, luck.factor(index, mode))) for mode in task.modes)
+
+    facts = plan.network.known
+    windows = {event.key: event.window for event in world.disruptions if event.window and luck.happens(event)}
+    losses = [
+        Window("shortage", begin, end, pool, 1) for (pool, _), spells in downtimes.items() for begin, end in spells
+    ]
+    pins = {index: best.slots[index] for index in facts.pins}
+    gone = frozenset(order for order, finish in enumerate(best.finishes) if finish == ABSENT)
+    known = Known((*windows.values(), *losses), facts.now, pins, gone=gone)
+    return with_lengths(world.whole, true_modes).knowing(known)
+
+
+def _as_course(network: Network, trace: Trace) -> Course:
+    """A run's order and modes, for the orders that the network keeps. What it never started goes last."""
+    starts: dict[int, int] = {}
+    for order, routes in zip(network.orders, network.open_routes(), strict=True):
+        begun = [route for route in routes if order.routes[route][0] in trace.slots] or routes
+        for index in order.routes[begun[0]] if begun else ():
+            starts[index] = trace.slots[index].start if index in trace.slots else NEVER
+    unpinned = (index for index in in_order(network, starts) if index not in network.known.pins)
+    return tuple(Turn(index, trace.slots[index].mode if index in trace.slots else 0) for index in unpinned)
+
+
+def _replay_foreseeing(run: Replay, network: Network, course: Course, downtimes: Downtimes) -> Trace:
+    run.course = course
+    run.undecided = (
+        frozenset(index for index in run.baseline.slots if network.tasks[index].order in network.known.gone)
+        - network.known.pins.keys()
+    )
+    run.steering.gone |= network.known.gone
+    run.floor.choose = lambda pool, count, end: _safest_units(run.floor, downtimes, pool, count, end)
+    return run.run()
+
+
+def _safest_units(floor: Floor, downtimes: Downtimes, pool: int, count: int, end: int) -> tuple[int, ...]:
+    """Units that last until `end`, those that fail soonest afterwards first; then those that last longest."""
+
+    def preference(unit: int) -> tuple[bool, int]:
+        fails = min((begin for begin, _ in downtimes.get((pool, unit), ()) if begin > floor.now), default=NEVER)
+        return fails < end, fails if fails >= end else -fails
+
+    return tuple(sorted(sorted(floor.pools[pool].idle, key=preference)[:count]))

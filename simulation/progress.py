@@ -1,0 +1,211 @@
+"""From real progress to a network with pinned tasks. Reality wins: only outright contradictions are refused."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from optimizer.course import quickest_turns
+from optimizer.plan_file import Reading
+from scenarios.clock import NEVER
+from scenarios.errors import Problem, TowlineError, suggest
+from scenarios.network import NONE, Network, Outage, Slot, portion, slowdown, stretch
+from scenarios.progress import ProgressRow
+from scenarios.world import World
+from simulation.outlook import Running, expected_slot, resumes_at
+
+Units = dict[int, tuple[int, ...]]
+
+
+class Facts:
+    """The started tasks: the rows of a progress file, and what an earlier revised plan already holds."""
+
+    def __init__(self, world: World, earlier: Reading, rows: Sequence[ProgressRow], now: int) -> None:
+        self.world, self.earlier, self.now = world, earlier, now
+        self.bare = world.as_of(now, {})
+        self.notes: list[str] = []
+        self._problems: list[Problem] = []
+        self._held = [outage for outage in earlier.plan.network.known.outages if outage.end > now]
+        by_id = self._sound(rows)
+        self.started = {name for name, row in by_id.items() if row.start is not None}
+        self._rows = self._tie_to_tasks(by_id)
+        if self._problems:
+            raise TowlineError(*self._problems[:30])
+
+    def network(self) -> Network:
+        pins: dict[int, Slot] = {}
+        busy: dict[tuple[int, int], int] = defaultdict(int)
+        for index, row in sorted(self._rows.items(), key=lambda item: (item[1].start, item[0])):
+            pins[index] = slot = self._slot(index, row, busy)
+            busy |= {
+                (pool, unit): max(slot.end, busy[pool, unit]) for pool, units in slot.units.items() for unit in units
+            }
+        running = frozenset(index for index, row in self._rows.items() if row.end is None)
+        network = self.world.as_of(self.now, pins, running, self._held)
+        self.notes += self._remarks(network)
+        return network
+
+    def _sound(self, rows: Sequence[ProgressRow]) -> dict[str, ProgressRow]:
+        kept: dict[str, ProgressRow] = {}
+        for row in rows:
+            faults = [Problem(row.place, f"{row.task} {cause}", remedy) for cause, remedy in self._contradictions(row)]
+            first = kept.setdefault(row.task, row)
+            if first[1:] != row[1:]:
+                faults.append(
+                    Problem(row.place, f"{row.task} has other times at {first.place}.", "Keep one row for each task.")
+                )
+            self._problems += faults
+        old = self.earlier.plan
+        if self.now < old.network.known.now:
+            cause = f"it is before {old.network.clock.show(old.network.known.now)}, when the plan was last revised."
+            self._problems.append(Problem("--now", cause, "Give the present time."))
+        for index, slot in old.network.known.pins.items():
+            running = index in old.network.known.running
+            left = self._work_between(index, self.now, slot.end) if running and slot.end > self.now else None
+            fact = ProgressRow("the plan", old.network.tasks[index].id, slot.start, None if running else slot.end, left)
+            if fact.task not in kept or kept[fact.task].start is None:
+                kept[fact.task] = fact
+        return kept
+
+    def _contradictions(self, row: ProgressRow) -> Iterator[tuple[str, str]]:
+        show = self.bare.clock.show
+        if row.start is None:
+            if row.end is not None or row.remaining is not None:
+                yield (
+                    f"has {'time remaining' if row.end is None else 'an end'} but no start.",
+                    "Fill in when it started.",
+                )
+        elif row.end is not None and row.end < row.start:
+            yield f"ends at {show(row.end)}, before its start at {show(row.start)}.", "Correct one of the two."
+        elif (latest := row.start if row.end is None else row.end) > self.now:
+            what = "starts" if row.start > self.now else "ends"
+            yield (
+                f"{what} at {show(max(latest, row.start))}, but it is only {show(self.now)}.",
+                "Leave the cell empty until then, or correct --now.",
+            )
+        elif row.end is not None and row.remaining:
+            yield "has both an end and time remaining.", "Empty one of the two."
+
+    def _tie_to_tasks(self, rows: dict[str, ProgressRow]) -> dict[int, ProgressRow]:
+        tasks = self.bare.tasks
+        owner = {task.id: task.order for task in tasks}
+        by_order: dict[int, dict[str, ProgressRow]] = defaultdict(dict)
+        for name, row in rows.items():
+            if name in owner and row.start is not None:
+                by_order[owner[name]][name] = row
+            elif name in self.earlier.strangers and name not in owner:
+                self._leave_out(row, self.earlier.strangers[name])
+            elif name not in owner:
+                remedy = suggest(name, owner, "tasks") if len(self._problems) < 10 else "Correct its name."
+                self._problems.append(
+                    Problem(row.place, f"there is no task {name} in the scenario or the plan.", remedy)
+                )
+        tied = {}
+        for order, started in by_order.items():
+            routes = self.bare.orders[order].routes
+            planned = self.earlier.plan.choices[order] if order < len(self.earlier.plan.choices) else NONE
+            fitting = [n for n, route in enumerate(routes) if started.keys() <= {tasks[index].id for index in route}]
+            if not fitting:
+                cause = f"no one route of order {self.bare.orders[order].name} has all of {', '.join(started)}."
+                self._problems.append(
+                    Problem([*started.values()][-1].place, cause, "Correct the rows, or add that route.")
+                )
+                continue
+            route = routes[planned if planned in fitting else fitting[0]]
+            tied |= {index: started[tasks[index].id] for index in route if tasks[index].id in started}
+        return tied
+
+    def _leave_out(self, row: ProgressRow, planned: Slot) -> None:
+        """The task's order has left the scenario. If it is still running, it keeps its units until it is done."""
+        if row.start is not None and row.end is None:
+            end = self.now + row.remaining if row.remaining is not None else row.start + planned.end - planned.start
+            units = [(pool, unit) for pool, held in planned.units.items() for unit in held]
+            self._held += [
+                Outage(pool, unit, end)
+                for pool, unit in units
+                if end > self.now and 1 <= unit <= self.bare.pools[pool].size
+            ]
+        self.notes.append(f"{row.task} is no longer in the scenario, so it is left out of the plan.")
+
+    def _slot(self, index: int, row: ProgressRow, busy: dict[tuple[int, int], int]) -> Slot:
+        task, old, start = self.bare.tasks[index], self.earlier.plan.slots.get(index), row.start or 0
+        number = old.mode if old and old.mode != NONE else self._quickest_mode(index)
+        mode = task.modes[number]
+        units = {
+            pool: self._units(pool, count, old.units.get(pool, ()) if old else (), start, busy)
+            for pool, count in mode.needs
+        }
+        end = row.end
+        if end is None:
+            length = stretch(mode.length, slowdown(self.bare.known.windows, task, start))
+            running = Running(index, number, start, units, length, self._worked(index, start, units), arrived=start)
+            resumes = resumes_at(units, self.bare.known.outages, self.now)
+            end = expected_slot(self.bare, running, resumes, row.remaining).end
+            if end >= NEVER:
+                cause = f"{task.id} is running on a unit that is down for good, so it can never end."
+                raise TowlineError(
+                    Problem(row.place, cause, "Remove the row to start it afresh, or give the breakdown a duration.")
+                )
+            if row.remaining is None and end <= self.now + 1:
+                end = self.now
+                self.notes.append(
+                    f"{task.id} has overrun all that was expected, and is taken to end now. Give its remaining time."
+                )
+        return Slot(number, start, start + portion(end - start, mode.share), end, units)
+
+    def _quickest_mode(self, index: int) -> int:
+        task = self.bare.tasks[index]
+        return next(turn.mode for turn in quickest_turns(self.bare, task.order, [task.route]) if turn.task == index)
+
+    def _units(
+        self, pool: int, count: int, planned: tuple[int, ...], start: int, busy: dict[tuple[int, int], int]
+    ) -> tuple[int, ...]:
+        """The planned units where they were free and up, then other such ones, and only then ones in use."""
+        down = {
+            unit
+            for event in self.world.disruptions
+            if event.pool == pool and event.probability and event.at <= start < event.end
+            for unit in event.units
+        }
+        numbers = range(1, self.bare.pools[pool].size + 1)
+        ranked = sorted(numbers, key=lambda unit: (busy[pool, unit] > start, unit in down, unit not in planned))
+        return tuple(sorted(ranked[:count]))
+
+    def _worked(self, index: int, start: int, units: Units) -> int:
+        """Open hours since the start, less those in which a known breakdown held one of its units."""
+        worked, since = 0, start
+        for event in self.world.disruptions:
+            if (
+                event.probability
+                and event.at < self.now
+                and event.end > since
+                and set(event.units) & set(units.get(event.pool, ()))
+            ):
+                worked, since = (
+                    worked + self._work_between(index, since, max(since, event.at)),
+                    min(event.end, self.now),
+                )
+        return worked + self._work_between(index, since, self.now)
+
+    def _work_between(self, index: int, begin: int, end: int) -> int:
+        task = self.world.whole.tasks[index]
+        if task.calendar == NONE or task.kind == "haul":
+            return end - begin
+        calendar = self.bare.calendars[task.calendar]
+        return calendar.worked(end) - calendar.worked(begin) + max(0, -begin)
+
+    def _remarks(self, network: Network) -> Iterator[str]:
+        pins, tasks = network.known.pins, network.tasks
+        for index in pins:
+            task = tasks[index]
+            if skipped := [
+                tasks[t].id
+                for t in task.after
+                if t not in pins and tasks[t].order == task.order and tasks[t].route == task.route
+            ]:
+                yield f"{task.id} has started, but no row says that {skipped[0]} has; that is still planned."
+        for event in self.world.disruptions:
+            if event.at <= self.now and 0 < event.probability < 1:
+                yield f"The {event.text} counts as having happened. If it did not, set its probability to 0."
+        old = self.earlier.plan
+        for number, order in enumerate(network.orders):
+            if number not in network.known.gone and (number >= len(old.choices) or old.choices[number] == NONE):
+                yield f"Order {order.name} is new since the plan."

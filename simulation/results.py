@@ -1,0 +1,87 @@
+"""What runs leave behind: a row of numbers each, and for single runs a whole trace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.compiled import Ints
+from scenarios.network import Outage, Slot, Window
+
+ABSENT = -1
+"""In place of an order's finish: it never came, or was cancelled. One left open by a stuck run has NEVER."""
+
+
+class Event(NamedTuple):
+    """A line of the event log. The time is in ticks."""
+
+    time: int
+    kind: str
+    subject: str  # a task, pool, lane, site or order
+    units: Mapping[int, tuple[int, ...]] = {}  # by pool
+    detail: str = ""
+
+
+class Stability(NamedTuple):
+    """What a run's new plans cost in upheaval; each is compared with the plan before it. Shifts are in ticks."""
+
+    replans: int = 0
+    tasks_moved: int = 0
+    total_shift: int = 0
+    largest_shift: int = 0
+    modes_changed: int = 0
+    routes_changed: int = 0
+
+
+class Downtime(NamedTuple):
+    outage: Outage  # it ends at NEVER if the run ended first
+    start: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One run under one policy, in ticks, with task and order indices of `World.whole`."""
+
+    run: int
+    makespan: int  # NEVER if it could not finish
+    finishes: list[int]  # by order
+    slots: Mapping[int, Slot]  # the tasks that started; NEVER for what they never reached
+    stability: Stability = field(default_factory=Stability)
+    stuck: str = ""  # who waits for what, if it could not finish
+    windows: tuple[Window, ...] = ()  # those that were planned or came to pass
+    downtimes: Sequence[Downtime] = ()
+    events: Sequence[Event] = ()  # only if a log was asked for
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Runs 1, 2, ... under one policy, or a batch of them."""
+
+    engine: str
+    seconds: float  # of computing, summed over the workers
+    makespan: Ints
+    finishes: Ints  # by run and order
+    stability: Ints  # by run and field of `Stability`; without columns if no plan can ever change
+    stuck: str = ""  # of the first run that could not finish
+
+    def __len__(self) -> int:
+        return len(self.makespan)
+
+    @staticmethod
+    def of(traces: Sequence[Trace], seconds: float) -> "Runs":
+        stuck = next((f"Run {trace.run} cannot finish. {trace.stuck}" for trace in traces if trace.stuck), "")
+        columns = ([getattr(trace, name) for trace in traces] for name in ("makespan", "finishes", "stability"))
+        makespan, finishes, stability = (np.array(column, np.int64) for column in columns)
+        return Runs("simpy", seconds, makespan, finishes, stability, stuck)
+
+    @staticmethod
+    def joined(batches: Sequence["Runs"]) -> "Runs":
+        return Runs(
+            batches[0].engine,
+            sum(batch.seconds for batch in batches),
+            np.concatenate([batch.makespan for batch in batches]),
+            np.concatenate([batch.finishes for batch in batches]),
+            np.concatenate([batch.stability for batch in batches]),
+            next((batch.stuck for batch in batches if batch.stuck), ""),
+        )

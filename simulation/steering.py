@@ -1,0 +1,160 @@
+"""Asks a policy at each moment that it may react, checks its answer, and puts a new plan into force."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from optimizer.checker import violations
+from optimizer.course import Course, Turn, course_of
+from optimizer.plan import Plan, in_order
+from scenarios.clock import NEVER
+from scenarios.errors import Problem, TowlineError
+from scenarios.network import Network
+from simulation.floor import DISRUPTIONS, Floor, Moment
+from simulation.policies import Policy, describe, place_of
+from simulation.results import Stability
+from simulation.situation import Situation
+
+
+class Steering:
+    def __init__(
+        self, floor: Floor, plan: Plan, policy: Policy, run: int, latency: int, look: Callable[[], Situation]
+    ) -> None:
+        self.floor, self.plan, self.policy, self.run, self.latency, self.look = floor, plan, policy, run, latency, look
+        self.gone: set[int] = set(plan.network.known.gone)
+        self.stability = Stability()
+
+    def react(self) -> None:
+        floor = self.floor
+        if self.policy.react is None or not (floor.turns or floor.jobs):
+            return
+        situation = self.look()
+        try:
+            answer = self.policy.react(situation)
+        except (Exception, SystemExit) as error:
+            raise self._error(place_of(error, ""), f"raised {describe(error)}", "Mend it and run again.") from error
+        if answer is None or answer is self.plan:
+            return
+        self._check(answer, situation.network)
+        reason = _reason(situation, answer) if floor.log is not None else ""
+        if self.latency:
+            floor.record("decide", self.policy.name, detail=reason)
+            delayed = Moment(floor.env, floor.now + self.latency, DISRUPTIONS)
+            delayed.callbacks.append(
+                lambda _: self._adopt(answer, f"decided at {floor.network.clock.show(answer.network.known.now)}")
+            )
+        else:
+            self._adopt(answer, reason)
+
+    def _check(self, answer: object, network: Network) -> None:
+        remedy = "Return situation.replan(), situation.prioritize(...) or None."
+        if not isinstance(answer, Plan):
+            raise self._error("", f"returned a {type(answer).__name__}, not a plan.", remedy)
+        theirs = answer.network.tasks
+        if theirs is not network.tasks and _shapes(answer.network) != _shapes(network)[: len(theirs)]:
+            raise self._error("", "returned a plan of another scenario.", remedy)
+        choices = (*answer.choices, *[-1] * (len(network.orders) - len(answer.choices)))
+        if broken := violations(replace(answer, network=network, choices=choices), allow_stuck=True):
+            raise self._error("", f"returned an invalid plan: {' '.join(broken[:3])}", remedy)
+
+    def _error(self, place: str, cause: str, remedy: str) -> TowlineError:
+        clock, now = self.floor.network.clock, self.floor.now
+        when = clock.show_length(now) + (f" ({clock.show(now)})" if clock.start else "")
+        return TowlineError(
+            Problem(place, f"in run {self.run} at time {when}, policy {self.policy.name} {cause}", remedy)
+        )
+
+    def _adopt(self, plan: Plan, reason: str) -> None:
+        floor = self.floor
+        course = self._merged(plan)
+        floor.record("replan", self.policy.name, detail=reason)
+        self._count_changes(course)
+        self.plan = plan
+        floor.follow(course)
+
+    def _merged(self, plan: Plan) -> Course:
+        """The plan's unstarted tasks. While it was on its way, orders may have begun by another route, come or gone."""
+        floor, tasks = self.floor, self.floor.tasks
+        started = floor.done.keys() | floor.jobs.keys()
+        strayed = {tasks[index].order for index in started if index not in plan.slots}
+        left_out = strayed | self.gone
+        fresh = [
+            turn for turn in course_of(plan) if turn.task not in started and tasks[turn.task].order not in left_out
+        ]
+        kept = [
+            turn
+            for turn in floor.turns.values()
+            if tasks[turn.task].order in strayed or tasks[turn.task].order >= len(plan.choices)
+        ]
+        if not kept:
+            return tuple(fresh)
+        turns = {turn.task: turn for turn in (*fresh, *kept)}
+        priority = {
+            index: NEVER * 1.0 + rank * 1e4 if turn.start is None else turn.start
+            for rank, (index, turn) in enumerate(turns.items())
+        }
+        return tuple(turns[index] for index in in_order(floor.network, priority))
+
+    def _count_changes(self, course: Course) -> None:
+        floor, shifts, modes, rerouted = self.floor, [], 0, set()
+        for turn in course:
+            task, old = floor.tasks[turn.task], floor.turns.get(turn.task)
+            if old is None:
+                if task.order not in rerouted:
+                    floor.record("reroute", floor.network.orders[task.order].name, detail=f"to route {task.route + 1}")
+                rerouted.add(task.order)
+                continue
+            moved = (
+                old.start is not None
+                and turn.start is not None
+                and old.start != turn.start
+                and max(old.start, turn.start) < NEVER
+            )
+            if moved:
+                shifts.append(abs((turn.start or 0) - (old.start or 0)))
+            modes += turn.mode != old.mode
+            if floor.log is not None and (moved or turn.mode != old.mode):
+                floor.record("move", task.id, detail=_change(floor.network, old, turn))
+        was = self.stability
+        self.stability = Stability(
+            was.replans + 1,
+            was.tasks_moved + len(shifts),
+            was.total_shift + sum(shifts),
+            max([was.largest_shift, *shifts]),
+            was.modes_changed + modes,
+            was.routes_changed + len(rerouted),
+        )
+
+
+def _shapes(network: Network) -> list[tuple[str, int]]:
+    return [(task.id, len(task.modes)) for task in network.tasks]
+
+
+def _reason(situation: Situation, plan: Plan) -> str:
+    """Why the policy was asked, and what it expects to gain."""
+    clock, forecast = plan.network.clock, situation.forecast
+    causes = [
+        f"{kind} of {subject}" if subject else kind for kind, subject in situation.events if kind == situation.event
+    ]
+    before, after = ("never done" if p.score.stuck else _objective(p) for p in (forecast, plan))
+    delay = "" if forecast.score.stuck else f", {clock.show_length(forecast.end - situation.plan.end)} behind"
+    return f"after {', '.join(causes[:3])}{delay}; expected {plan.network.objective}: {before} carrying on, {after} with the new plan"
+
+
+def _objective(plan: Plan) -> str:
+    return (
+        plan.network.clock.show_length(plan.end) if plan.network.objective == "makespan" else f"{plan.objective:,.2f}"
+    )
+
+
+def _change(network: Network, old: Turn, new: Turn) -> str:
+    parts = []
+    if old.start is not None and new.start is not None and old.start != new.start:
+        parts.append(f"start {network.clock.show(old.start)} -> {network.clock.show(new.start)}")
+    if old.mode != new.mode:
+        modes = (network.tasks[old.task].modes[turn.mode] for turn in (old, new))
+        held = (
+            " + ".join(f"{count} {network.pools[pool].name}" for pool, count in mode.needs) or "nothing"
+            for mode in modes
+        )
+        parts.append(" -> ".join(held))
+    return "; ".join(parts)

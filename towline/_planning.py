@@ -1,0 +1,144 @@
+"""The API's `plan` and `check`, and plans in files."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from optimizer.checker import violations
+from optimizer.plan import Plan
+from optimizer.plan_file import Reading, plan_document, plan_text, read_plan
+from scenarios.clock import NEVER
+from scenarios.errors import Problem, TowlineError
+from scenarios.files import write_whole
+from scenarios.loading import Scenario
+from towline._options import Progress, Source, as_scenario, require, require_seconds
+
+
+@dataclass(frozen=True)
+class Check:
+    """The verdict on a plan, or on a scenario alone; true if valid."""
+
+    valid: bool
+    makespan: float | None
+    violations: list[str]
+    notes: list[str]
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "valid": self.valid,
+            "makespan": self.makespan,
+            "violations": self.violations,
+            "notes": self.notes,
+        }
+
+
+def plan(
+    scenario: Scenario | Source,
+    *,
+    time_limit: float | None = None,
+    warm_start: Plan | Source | None = None,
+    robust: bool = False,
+    percentile: float | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """The baseline plan, checked. Without `time_limit`, the same input gives the same plan.
+
+    `warm_start` is an earlier plan; where it is valid for this scenario, the result is never worse. With `robust`, the
+    plan is the one with the best simulated mean of the objective, or its best `percentile`, on draws from `seed`.
+    On Ctrl-C, the `KeyboardInterrupt` carries the best plan so far as its `plan`, if there is one.
+    """
+    scenario = as_scenario(scenario)
+    require_seconds(time_limit)
+    require(percentile is None or 0 < percentile < 100, "--percentile", percentile, "a number between 0 and 100")
+    if not robust and percentile is None:
+        return solved(scenario, time_limit, warm_start, progress)
+    from towline._robust import plan_robustly
+
+    earlier = None if warm_start is None else valid_for(scenario, warm_start)
+    return with_notes(scenario, plan_robustly(scenario, time_limit, earlier, percentile, seed, progress))
+
+
+def solved(
+    scenario: Scenario,
+    time_limit: float | None,
+    warm_start: Plan | Source | None,
+    progress: Progress | None,
+    scale: float = 1.0,
+) -> Plan:
+    from optimizer.hybrid import solve
+    from optimizer.revision import carried_over
+
+    network = scenario.world.network
+    earlier = None if warm_start is None else valid_for(scenario, warm_start)
+    course = (
+        None if warm_start is None or earlier else carried_over(as_read(scenario, warm_start, keep=True).plan, network)
+    )
+
+    def watch(share: float, best: float, bound: float) -> None:
+        if progress:
+            found = f": {network.objective} {network.clock.number(best):,.6g}, bound {network.clock.number(bound):,.6g}"
+            progress("Planning" + found * (best < 1e29), share)
+
+    return with_notes(scenario, solve(network, time_limit, scale, earlier=earlier, course=course, watch=watch))
+
+
+def with_notes(scenario: Scenario, made: Plan) -> Plan:
+    rounding = scenario.world.rounding
+    return replace(made, notes=(*made.notes, rounding)) if rounding else made
+
+
+def valid_for(scenario: Scenario, given: Plan | Source) -> Plan | None:
+    """The plan as a baseline plan of this scenario, if it is a valid one."""
+    reading = as_read(scenario, given)
+    return None if reading.misfits or reading.plan.network.known.revised or violations(reading.plan) else reading.plan
+
+
+def as_read(scenario: Scenario, given: Plan | Source, keep: bool = False) -> Reading:
+    """The plan tied to this scenario's tasks. With `keep`, a `Plan` object stays tied to its own."""
+    if isinstance(given, Plan) and (keep or given.network is scenario.world.network):
+        return Reading(given, [], {})
+    if isinstance(given, Plan):
+        reading = read_plan(plan_document(given), scenario.world)
+        return reading._replace(plan=replace(reading.plan, notes=given.notes))
+    return read_plan(given, scenario.world)
+
+
+def check(scenario: Scenario | Source, plan: Plan | Source | None = None) -> Check:
+    """Lists each rule that the plan breaks. An unsound scenario raises `TowlineError`."""
+    scenario = as_scenario(scenario)
+    if plan is None:
+        if any(window.end >= NEVER for window in scenario.world.network.known.windows):
+            solved(scenario, None, None, None, scale=0.1)  # only a search can tell whether all fits before it
+        return Check(True, None, [], list(scenario.notes))
+    reading = as_read(scenario, plan)
+    broken = [*reading.misfits, *violations(reading.plan)]
+    return Check(not broken, reading.plan.makespan, broken, list(scenario.notes))
+
+
+def load_plan(scenario: Scenario | Source, source: Plan | Source) -> Plan:
+    """Reads a plan file for this scenario. An invalid plan raises `TowlineError`."""
+    scenario = as_scenario(scenario)
+    reading = as_read(scenario, source)
+    if broken := [*reading.misfits, *violations(reading.plan)]:
+        place = os.fspath(source) if isinstance(source, str | os.PathLike) else "the plan"
+        more = f" And {len(broken) - 5} more." * (len(broken) > 5)
+        cause = f"it is not valid for this scenario. {' '.join(broken[:5])}{more}"
+        raise TowlineError(Problem(place, cause, "List all with: towline check SCENARIO --plan FILE; or plan afresh."))
+    return reading.plan
+
+
+def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Writes JSON, which can be read back, or by the file's ending a CSV table or a workbook."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".csv", ".xlsx"):
+        from reports.plan_export import write_plan_csv, write_plan_workbook
+
+        (write_plan_csv if suffix == ".csv" else write_plan_workbook)(plan, path)
+    else:
+        write_whole(path, plan_text(plan))

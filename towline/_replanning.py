@@ -1,0 +1,68 @@
+"""The API's `replan`: a revised plan from real progress."""
+
+import os
+from dataclasses import replace
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from optimizer.checker import violations
+from optimizer.effort import DEFAULT_SECONDS
+from optimizer.hybrid import solve
+from optimizer.impossible import explain_no_plan
+from optimizer.plan import Plan
+from optimizer.revision import Revision, carried_over
+from reports.changes import changes
+from reports.statistics import plain
+from scenarios.errors import Problem, TowlineError
+from scenarios.loading import Scenario
+from scenarios.progress import read_progress
+from simulation.progress import Facts
+from towline._options import Source, as_scenario, require_seconds
+from towline._planning import as_read, with_notes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def replan(
+    scenario: Scenario | Source,
+    plan: Plan | Source,
+    progress: "str | os.PathLike[str] | pd.DataFrame",
+    now: float | str | datetime,
+    *,
+    time_limit: float | None = None,
+) -> Plan:
+    """A revised plan that keeps all that has started. Its `changes` list what differs for each site and the haulier.
+
+    `progress` has the columns `task`, `start`, `end` (empty while running) and, if known, `remaining`.
+    """
+    scenario = as_scenario(scenario)
+    require_seconds(time_limit)
+    world, settings = scenario.world, scenario.world.rescheduling
+    earlier, table = as_read(scenario, plan), read_progress(progress, world.whole.clock)
+    facts = Facts(world, earlier, table.rows, _instant(scenario, now))
+    network = facts.network()
+    course = carried_over(earlier.plan, network)
+    if settings.freeze or settings.latency or settings.move_cost:
+        seconds = DEFAULT_SECONDS / 2 if time_limit is None else time_limit / 2
+        revised = Revision(network, course).revised(settings.freeze, settings.latency, settings.move_cost, 50 * seconds)
+        if revised.score.stuck:
+            raise explain_no_plan(revised, proved=False)
+        if broken := violations(revised):
+            raise RuntimeError(f"The optimizer made an invalid plan, which is a fault in Towline: {broken[0]}")
+    else:
+        revised = solve(network, time_limit, course=course)
+    unstarted = {name: slot for name, slot in earlier.strangers.items() if name not in facts.started}
+    details = {"changes": plain(changes(earlier.plan, unstarted, revised))}
+    return with_notes(scenario, replace(revised, notes=(*table.notes, *facts.notes), details=details))
+
+
+def _instant(scenario: Scenario, now: float | str | datetime) -> int:
+    try:
+        ticks = scenario.world.whole.clock.instant(now)
+    except ValueError as error:
+        cause, _, remedy = str(error).partition(". ")
+        raise TowlineError(Problem("--now", f"{cause}.", remedy)) from None
+    if ticks < 0:
+        raise TowlineError(Problem("--now", f"{now} is before the scenario's start.", "Give the present time."))
+    return ticks

@@ -1,0 +1,55 @@
+"""A robust plan, with its gain measured on draws that it was not tuned on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.plan import Plan
+from reports.outcomes import is_certain, measures, paired
+from reports.phrases import mean_with_interval, number
+from reports.statistics import plain, stats
+from scenarios.loading import Scenario
+from simulation.engines import Experiment
+from simulation.policies import KEEP_ORDER, Policy
+from simulation.robust import robust_plan
+from towline._options import Progress, require_whole
+
+
+def plan_robustly(
+    scenario: Scenario,
+    time_limit: float | None,
+    earlier: Plan | None,
+    percentile: float | None,
+    seed: int | None,
+    progress: Progress | None,
+) -> Plan:
+    world, network = scenario.world, scenario.world.network
+    seed = scenario.spec.simulation.seed if seed is None else seed
+    require_whole(seed, "--seed", 0, 2**63 - 1)
+    watch = None if progress is None else lambda share, *_: progress("Planning on simulated outcomes", share)
+    typed, robust = robust_plan(world, time_limit, seed, percentile, earlier, watch)
+    runs = int(np.clip(1_000_000 / max(1, len(network.tasks)), 30, 4000))
+    batches = (Experiment(world, plan, (Policy(KEEP_ORDER),), seed).run_batch(1, runs) for plan in (typed, robust))
+    before, after = (measures(world, batch[KEEP_ORDER]) for batch in batches)
+    unit, certain, objective = network.clock.ticks_per_unit, is_certain(world), network.objective
+    difference = getattr(paired(after, before, objective, unit, certain), objective)
+    old, new = (values[~np.isnan(values)] for values in (getattr(before, objective), getattr(after, objective)))
+    suffix = network.clock.unit if objective == "makespan" else ""
+    note = (
+        f"Robust plan: on {runs:,} fresh runs under keep-order, its mean {objective} is "
+        f"{mean_with_interval(stats(new, unit, certain), suffix)}, which is {mean_with_interval(difference, suffix, signed=True)} "
+        "against the plan made for the typed times."
+    )
+    found = {
+        "runs": runs,
+        "percentile": percentile,
+        "typed": stats(old, unit, certain),
+        "robust": stats(new, unit, certain),
+    }
+    if percentile is not None and len(old) and len(new):
+        found["at_percentile"] = at = {
+            "typed": np.percentile(old, percentile) / unit,
+            "robust": np.percentile(new, percentile) / unit,
+        }
+        note += f" Its P{percentile:g} is {number(at['robust'])}, against {number(at['typed'])}."
+    return replace(robust, notes=(note,), details={"robust": plain(found | {"versus_typed": difference})})

@@ -1,0 +1,93 @@
+"""The options that commands share, and what every command does first."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from scenarios.errors import Problem, TowlineError
+from towline import console
+
+if TYPE_CHECKING:
+    from scenarios.loading import Scenario
+
+DEFAULT_FOLDER = Path("towline-out")
+
+ScenarioPath = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO", help="A .yaml, .json, .xlsx, .xls, .ods, .sm, .jsp or .fjs file, or a folder of CSV files."
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
+Sets = Annotated[
+    list[str] | None, Option("--set", metavar="PATH=VALUE", help="Change a value, as in fleet.tractors=12.")
+]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Plan for this long. Without it, the same input gives the same plan.")
+]
+PlanPath = Annotated[str | None, Option("--plan", metavar="FILE", help="A plan file, as towline plan writes it.")]
+Robust = Annotated[bool, Option("--robust", help="Choose the plan with the best simulated objective.")]
+Percentile = Annotated[float | None, Option(metavar="P", help="As --robust, for this percentile instead of the mean.")]
+Policies = Annotated[
+    list[str] | None,
+    Option(
+        "--policy",
+        metavar="P",
+        help="keep-order, keep-times, dispatch, resolve, hindsight or FILE.py:NAME. Repeat to compare.",
+    ),
+]
+Runs = Annotated[
+    str | None, Option(metavar="N|auto", help="How many runs; auto goes on until the intervals are narrow.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of all random draws.")]
+Engine = Annotated[str, Option(metavar="auto|simpy|kernel", help="What replays the plan. All give the same numbers.")]
+WorkerCount = Annotated[
+    int | None, Option("--workers", metavar="N", help="Default: all cores, where the work pays for their start.")
+]
+ClusterAddress = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="Make the runs on this Dask scheduler.")
+]
+Folder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the report and the tables.")]
+Figures = Annotated[str | None, Option(metavar="png|svg", help="Also save the report's figures as files.")]
+
+
+def begin(path: str, sets: list[str] | None, as_json: bool) -> "Scenario":
+    console.use_json(as_json)
+    from scenarios.loading import load
+
+    scenario = load(path, sets or ())
+    print_notes(scenario.notes)
+    return scenario
+
+
+def print_notes(notes: "tuple[str, ...] | list[str]", most: int = 10) -> None:
+    for text in notes[:most]:
+        console.note(text)
+    if len(notes) > most:
+        console.note(f"And {len(notes) - most:,} more; --json lists them all.")
+
+
+def run_count(text: str | None) -> int | Literal["auto"] | None:
+    if text is None or text.lower() == "auto":
+        return None if text is None else "auto"
+    try:
+        return int(text.replace(",", ""))
+    except ValueError:
+        raise TowlineError(
+            Problem("--runs", f"{text} is not a number of runs.", "Give a whole number, or auto.")
+        ) from None
+
+
+def time_left(limit: float | None, since: float) -> float | None:
+    """Reading a large scenario counts against the limit."""
+    return max(1e-3, limit - (time.monotonic() - since)) if limit is not None and limit > 0 else limit
+
+
+def refuse_to_overwrite(out: Path | None, *inputs: str | None) -> None:
+    for path in inputs:
+        if out is not None and path is not None and out.exists() and Path(path).exists() and out.samefile(path):
+            raise TowlineError(Problem("--out", f"{out} is an input of this command.", "Choose another file."))
+    if out is not None and out.is_dir():
+        raise TowlineError(Problem("--out", f"{out} is a folder.", f"Name a file, such as {out / 'plan.json'}."))

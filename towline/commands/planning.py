@@ -1,0 +1,127 @@
+"""`towline plan`, `check` and `replan`."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+import towline
+from towline import console
+from towline.commands import options as shared
+from towline.interrupts import INTERRUPTED, saving
+
+if TYPE_CHECKING:
+    from optimizer.plan import Plan
+
+INVALID_PLAN = 1
+_MOST_VIOLATIONS = 200
+PlanOut = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="Write the plan: .json to use again, or .csv or .xlsx.")
+]
+
+
+def plan(
+    scenario: shared.ScenarioPath,
+    out: PlanOut = None,
+    robust: shared.Robust = False,
+    percentile: shared.Percentile = None,
+    warm_start: Annotated[
+        str | None,
+        Option("--warm-start", "--plan", metavar="FILE", help="Start from this plan; the result is never worse."),
+    ] = None,
+    time_limit: shared.TimeLimit = None,
+    seed: shared.Seed = None,
+    sets: shared.Sets = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Make the baseline plan. Ctrl-C keeps the best plan so far."""
+    began, loaded = time.monotonic(), shared.begin(scenario, sets, as_json)
+    shared.refuse_to_overwrite(out, scenario)
+
+    def make() -> "Plan":
+        make_plan = towline.plan
+        with console.progress() as progress:
+            seconds = shared.time_left(time_limit, began)
+            return make_plan(
+                loaded,
+                time_limit=seconds,
+                warm_start=warm_start,
+                robust=robust,
+                percentile=percentile,
+                seed=seed,
+                progress=progress,
+            )
+
+    _deliver(loaded.name, make, out)
+
+
+def check(
+    scenario: shared.ScenarioPath, plan: shared.PlanPath = None, sets: shared.Sets = None, as_json: shared.Json = False
+) -> None:
+    """Is the scenario sound, and is this plan valid for it?"""
+    loaded = shared.begin(scenario, sets, as_json)
+    verdict, network = towline.check(loaded, plan), loaded.world.network
+    console.emit(verdict.to_dict)
+    if plan is None:
+        console.say(
+            f"{loaded.name} is sound: {len(network.orders):,} orders at {len(loaded.spec.sites):,} sites, {len(network.tasks):,} tasks."
+        )
+    elif verdict.valid:
+        console.say(f"{plan} keeps every rule. Its makespan is {verdict.makespan:,.10g} {network.clock.unit}.")
+    else:
+        console.say(f"{plan} breaks {len(verdict.violations):,} rule{'s' * (len(verdict.violations) > 1)}:")
+        for text in verdict.violations[:_MOST_VIOLATIONS]:
+            console.say(f"  {text}")
+        if verdict.violations[_MOST_VIOLATIONS:]:
+            console.say("  And more; --json lists them all.")
+        raise Exit(INVALID_PLAN)
+
+
+def replan(
+    scenario: shared.ScenarioPath,
+    plan: Annotated[str, Option("--plan", metavar="FILE", help="The plan in force.")],
+    progress: Annotated[str, Option(metavar="FILE", help="A table with task, start, end and, if known, remaining.")],
+    now: Annotated[str, Option(metavar="T", help="The time now: a length from 0, or a date and time.")],
+    out: PlanOut = None,
+    time_limit: shared.TimeLimit = None,
+    seed: Annotated[int | None, Option(hidden=True)] = None,
+    sets: shared.Sets = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Revise a plan from real progress, and list what changes for each site and the haulier."""
+    began, loaded = time.monotonic(), shared.begin(scenario, sets, as_json)
+    shared.refuse_to_overwrite(out, scenario, progress)
+
+    def make() -> "Plan":
+        revise = towline.replan
+        with console.progress() as tell:
+            tell("Replanning", 0)
+            return revise(loaded, plan, progress, now, time_limit=shared.time_left(time_limit, began))
+
+    _deliver(loaded.name, make, out)
+
+
+def _deliver(name: str, make: "Callable[[], Plan]", out: Path | None) -> None:
+    try:
+        made = make()
+    except KeyboardInterrupt as stop:
+        if best := getattr(stop, "plan", None):
+            with saving():
+                console.complain("This is the best plan found so far.")
+                _write(name, best, out)
+        raise Exit(INTERRUPTED) from None
+    _write(name, made, out)
+
+
+def _write(name: str, made: "Plan", out: Path | None) -> None:
+    from towline.commands.summaries import print_changes, print_plan
+
+    if out:
+        towline.save_plan(made, out)
+    console.emit(made.to_dict)
+    print_plan(name, made, orders=True)
+    if "changes" in made.details:
+        print_changes(made)
+    console.say(f"\nWrote {out}" if out else "\nTo keep the plan, add --out plan.json (or .csv, or .xlsx).")

@@ -1,0 +1,61 @@
+"""Runs are made in batches. Their bounds depend on the study alone, never on who makes them."""
+
+from functools import cache
+from hashlib import sha256
+from typing import NamedTuple
+
+from simulation.engines import Experiment
+from simulation.policies import HINDSIGHT
+from simulation.results import Runs
+from towline._packages import PACKAGES, ROOT
+
+_SECONDS_PER_BATCH = 0.5
+
+
+class Batch(NamedTuple):
+    experiment: Experiment
+    first: int
+    count: int  # type: ignore[assignment]
+
+    @property
+    def seconds(self) -> float:
+        return self.count * seconds_per_run(self.experiment)
+
+    def run(self) -> dict[str, Runs]:
+        return self.experiment.run_batch(self.first, self.count)
+
+
+def seconds_per_run(experiment: Experiment) -> float:
+    """A rough guess, from the size and the policies alone."""
+    world, seconds = experiment.world, 0.0
+    tasks, search = len(world.whole.tasks) + 5, min(1.0, (len(world.whole.tasks) / 100) ** 0.5) * 0.015
+    for policy in experiment.policies:
+        if experiment.uses_kernel(policy):
+            seconds += tasks * 8e-8
+        elif policy.name == HINDSIGHT:
+            seconds += tasks * 2e-4 + 5 * search
+        else:
+            replans = len(world.disruptions) + 2 * len(world.failures) + 3 * policy.tells_ends if policy.react else 0
+            replans += (
+                experiment.plan.end // world.rescheduling.every if policy.react and world.rescheduling.every else 0
+            )
+            seconds += tasks * 2e-5 + replans * (search + tasks * 2e-5)
+    return seconds
+
+
+def cut_into_batches(experiment: Experiment, first: int, count: int) -> list[Batch]:
+    size = max(1, min(int(_SECONDS_PER_BATCH / seconds_per_run(experiment)), -(-count // 8), 50_000))
+    return [Batch(experiment, start, min(size, first + count - start)) for start in range(first, first + count, size)]
+
+
+@cache
+def code_digest() -> str:
+    """Of the code that decides a run's numbers; it tells two builds with one version number apart."""
+    files = sorted(path for package in PACKAGES[:3] for path in (ROOT / package).rglob("*.py"))
+    return sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()[:8]
+
+
+def identity() -> str:
+    import towline
+
+    return f"{towline.__version__} (code {code_digest()})"

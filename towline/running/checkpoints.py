@@ -1,0 +1,101 @@
+"""Plans and finished batches of a study in progress, kept so that the same command can carry on after a stop.
+
+Each file is named for everything that decides its content, so nothing from a changed study is ever picked up.
+"""
+
+import io
+import os
+import shutil
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from optimizer.plan import Plan
+from optimizer.plan_file import plan_text
+from scenarios.errors import TowlineError
+from scenarios.files import write_whole
+from scenarios.fingerprint import digest, fingerprint
+from scenarios.loading import Scenario
+from simulation.engines import Experiment
+from simulation.policies import BUILT_IN, Policy
+from simulation.results import Runs
+from towline._planning import valid_for, with_notes
+from towline.running.batches import Batch, identity
+
+FOLDER = ".unfinished"
+_FIELDS = ("engine", "seconds", "makespan", "finishes", "stability", "stuck")
+
+
+class Checkpoints:
+    """Without a folder, it keeps nothing."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None) -> None:
+        self.folder = None if folder is None else Path(folder) / FOLDER
+        self._key = lru_cache(maxsize=None)(_experiment_key)
+
+    def plan(self, scenario: Scenario, settings: object, make: Callable[[], Plan]) -> Plan:
+        """The saved plan, or else a new one. Under a time limit a second search could well end elsewhere."""
+        if self.folder is None:
+            return make()
+        path = self.folder / f"plan-{digest(identity(), fingerprint(scenario.world.network), settings)}.json"
+        with suppress(TowlineError):
+            if path.is_file() and (saved := valid_for(scenario, path)):
+                return with_notes(scenario, saved)
+        made = make()
+        write_whole(path, plan_text(made))
+        return made
+
+    def batch(self, batch: Batch) -> dict[str, Runs] | None:
+        """None if it is not saved, or its file is damaged."""
+        path = self._path(batch)
+        if path is None or not path.is_file():
+            return None
+        try:
+            with np.load(path) as file:
+                return {policy.name: _read(file, number) for number, policy in enumerate(batch.experiment.policies)}
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def keep_batch(self, batch: Batch, results: dict[str, Runs]) -> None:
+        if path := self._path(batch):
+            arrays = {
+                f"{n} {field}": getattr(runs, field) for n, runs in enumerate(results.values()) for field in _FIELDS
+            }
+            np.savez(buffer := io.BytesIO(), **arrays)
+            write_whole(path, buffer.getvalue())
+
+    def discard(self) -> None:
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, batch: Batch) -> Path | None:
+        key = self.folder and self._key(batch.experiment)
+        return self.folder / f"runs-{key}-{batch.first}-{batch.count}.npz" if self.folder and key else None
+
+
+def _read(file: "np.lib.npyio.NpzFile", number: int) -> Runs:
+    engine, seconds, makespan, finishes, stability, stuck = (file[f"{number} {field}"] for field in _FIELDS)
+    return Runs(str(engine), float(seconds), makespan, finishes, stability, str(stuck))
+
+
+def _experiment_key(experiment: Experiment) -> str | None:
+    """None if a policy is a function in memory: there is no telling whether it has changed."""
+    world, plan = experiment.world, experiment.plan
+    if any(policy.name not in BUILT_IN and not policy.source for policy in experiment.policies):
+        return None
+    slots = [
+        (index, *slot[:4], sorted(slot.units.items()), slot.not_before) for index, slot in sorted(plan.slots.items())
+    ]
+    risks = (fingerprint(world.whole), world.booked, world.disruptions, world.failures, world.rescheduling)
+    policies = [(policy.name, policy.source, _neighbours(policy)) for policy in experiment.policies]
+    return digest(identity(), risks, fingerprint(plan.network), slots, policies, experiment.seed, experiment.engine)
+
+
+def _neighbours(policy: Policy) -> list[bytes]:
+    """The Python files beside a user's policy, any of which it may import."""
+    folder = Path(policy.name.rpartition(":")[0]).parent
+    return [path.read_bytes() for path in sorted(folder.glob("*.py")) if path.is_file()] if policy.source else []
