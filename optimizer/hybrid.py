@@ -31,7 +31,7 @@ Watcher = Callable[[float, float, float], None]
 
 _MOST_TASKS_FOR_CPSAT = 400
 _FEW_TASKS = 150
-_PROOF_PER_SECOND = 0.3  # CP-SAT's deterministic seconds in a real one, on these models
+_PROOF_PER_SECOND = 0.2  # CP-SAT's deterministic seconds in a real one, on these models
 _FINISHING_SECONDS_PER_TASK = 25e-6
 
 

@@ -78,8 +78,10 @@ class Prover:
         parameters.num_workers, parameters.random_seed = workers, seed % 2**31
         parameters.max_deterministic_time, parameters.max_time_in_seconds = effort, max(0.0, seconds)
         parameters.catch_sigint_signal = False
+        # Measured on these models: the linear relaxation costs more than it gives, and energy reasoning makes the proofs.
         parameters.linearization_level = 0
-        parameters.merge_text_format(__import__("os").environ.get("CPP", ""))
+        parameters.use_overload_checker_in_cumulative = True
+        parameters.use_timetable_edge_finding_in_cumulative = True
         self._solving = True
         try:
             return None if self.stopped else self.solver.solve(model.cp)

@@ -1,0 +1,45 @@
+"""Prints the tables of docs/performance.md: python -m benchmarks [--instances FOLDER] [TABLE ...]
+
+Run it with nothing else running. The folder of public instances holds best_known.csv, j30/, j120/, jobshop/, flexible/
+and stochastic/10x10.csv; without it, the tables that need it are left out.
+"""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import loading, planning, replaying, report
+from optimizer.hybrid import warm_up
+
+OWN = {
+    "scale": planning.scale,
+    "case": planning.case_study,
+    "networks": planning.networks,
+    "ticks": planning.fine_ticks,
+    "engines": replaying.engines,
+    "re-solves": replaying.re_solves,
+    "policies": replaying.policies,
+    "loading": loading.main,
+    "report": report.main,
+}
+PUBLIC = {"j30": planning.j30, "public": planning.public_sets, "robust": replaying.robust}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of: {', '.join([*OWN, *PUBLIC])}")
+    parser.add_argument("--instances", type=Path, metavar="FOLDER")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - {*OWN, *PUBLIC}:
+        parser.error(f"there is no table {unknown.pop()}")
+    warm_up()
+    for name in arguments.tables or [*OWN, *PUBLIC]:
+        if name in OWN:
+            OWN[name]()
+        elif arguments.instances:
+            PUBLIC[name](arguments.instances)
+        else:
+            print(f"\nThe table {name} needs --instances.")
+
+
+if __name__ == "__main__":
+    main()

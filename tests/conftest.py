@@ -1,0 +1,32 @@
+import json
+import shlex
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from towline.cli import execute
+
+EXAMPLES = Path(__file__).parent.parent / "scenarios" / "examples"
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder, in this process."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command):
+        status = execute([word.replace("$EXAMPLES", str(EXAMPLES)) for word in shlex.split(command)])
+        return Result(status, *capsys.readouterr())
+
+    return run

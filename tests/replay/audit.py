@@ -1,0 +1,47 @@
+"""Reads an event log line by line, and fails on any overbooked unit or broken precedence."""
+
+from collections import Counter
+
+
+def audit(world, trace):
+    network = world.whole
+    by_id = {network.tasks[index].id: index for index in trace.slots}
+    holders, down, handed_over, dropped = {}, Counter(), set(), set()
+    assert [event.time for event in trace.events] == sorted(event.time for event in trace.events)
+    for event in trace.events:
+        units = [(pool, unit) for pool, held in event.units.items() for unit in held]
+        if event.kind == "start":
+            index = by_id[event.subject]
+            task = network.tasks[index]
+            needs = dict(task.modes[trace.slots[index].mode].needs)
+            assert {pool: len(set(held)) for pool, held in event.units.items()} == needs
+            assert event.time >= network.orders[task.order].release
+            assert event.subject not in dropped
+            assert all(before in handed_over for before in task.after if before in trace.slots), event
+            for pool, unit in units:
+                assert 1 <= unit <= network.pools[pool].size
+                assert (pool, unit) not in holders and not down[pool, unit], event
+                holders[pool, unit] = index
+            _audit_start(network, trace, task, event, holders)
+        elif event.kind in ("arrive", "end"):
+            handed_over.add(by_id[event.subject])
+            assert all(holders.pop(unit) == by_id[event.subject] for unit in units)
+        elif event.kind in ("breakdown", "repair", "over"):
+            down.update(dict.fromkeys(units, 1 if event.kind == "breakdown" else -1))
+        elif event.kind == "drop":
+            dropped.add(event.subject)
+    assert trace.stuck or not holders
+    routes = {(network.tasks[index].order, network.tasks[index].route) for index in trace.slots}
+    assert len(routes) == len({order for order, _ in routes})
+    for order, route in routes:
+        assert trace.stuck or trace.finishes[order] < 0 or set(network.orders[order].routes[route]) <= trace.slots.keys()
+
+
+def _audit_start(network, trace, task, event, holders):
+    if event.units:
+        in_force = [window for window in trace.windows if window.start <= event.time < window.end]
+        assert not any(window.kind in ("hold", "closure") and window.touches(task) for window in in_force)
+        assert task.calendar < 0 or network.calendars[task.calendar].next_open(event.time) == event.time
+        for pool in event.units:
+            short = sum(window.units for window in in_force if window.pool == pool)
+            assert sum(held == pool for held, _ in holders) + short <= network.pools[pool].size
