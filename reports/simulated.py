@@ -10,6 +10,7 @@ import numpy as np
 
 from optimizer.plan import Plan
 from optimizer.plan_file import plan_summary
+from reports.diagnostics import Diagnostics
 from reports.outcomes import Measures, Outcome, measures, outcome
 from reports.statistics import plain
 from scenarios.clock import NEVER
@@ -64,6 +65,10 @@ class Simulation:
             name: outcome(self.world, self.plan, runs, self.measures[name], first, hindsight)
             for name, runs in self.samples.items()
         }
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return Diagnostics(self.experiment, self.samples)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `towline simulate`."""
@@ -122,6 +127,30 @@ class Simulation:
                 Problem("policy", f"{policy} was not simulated.", suggest(policy, self.samples, "policies"))
             )
         return event_log(self.experiment, run, [policy] if policy else list(self.samples))
+
+    def critical_tasks(self) -> "pd.DataFrame":
+        """A row for each task that was ever on the critical chain, with its share of the runs."""
+        from reports.diagnostics.frames import critical_tasks
+
+        return critical_tasks(self.world.whole, self.diagnostics.traced)
+
+    def pools(self) -> "pd.DataFrame":
+        """A row for each pool: its use over its open time, and its part in the critical chain."""
+        from reports.diagnostics.frames import pools
+
+        return pools(self.diagnostics.traced)
+
+    def waiting(self) -> "pd.DataFrame":
+        """A row for each order that was ever late: what it waited for, on average over those runs."""
+        from reports.diagnostics.frames import waiting
+
+        return waiting(self.diagnostics.traced)
+
+    def tornado(self) -> "pd.DataFrame":
+        """A row for each source of risk, and one for all together: what it adds to the makespan and the tardiness."""
+        from reports.diagnostics.frames import tornado
+
+        return tornado(self.diagnostics.tornado)
 
     def write_report(self, path: "str | os.PathLike[str]") -> None:
         """Writes the report as one HTML file that opens offline."""

@@ -1,0 +1,64 @@
+"""Why a plan slips: its critical chains, its orders' waiting, its pools' use, and what each risk costs.
+
+Results are plain data with 95% intervals, in the scenario's time unit. docs/report.md gives the methods.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from reports.diagnostics.chain import Criticality, critical_chain, criticality
+from reports.diagnostics.occupancy import Occupancy
+from reports.diagnostics.sampling import Basis, tracing_basis
+from reports.diagnostics.tornado import Tornado, tornado
+from reports.diagnostics.use import PoolUse, pool_use, use_in_run
+from reports.diagnostics.waiting import OrderWaiting, order_waiting, waits_in_run
+from reports.outcomes import is_certain
+from scenarios.clock import NEVER
+from simulation.engines import Experiment
+from simulation.results import Runs
+
+
+class Traced(NamedTuple):
+    """What the first runs show when they are replayed in full. Those that cannot finish are left out."""
+
+    basis: Basis
+    finished: int
+    criticality: Criticality
+    waiting: list[OrderWaiting]
+    use: list[PoolUse]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """Each part is worked out when it is first asked for."""
+
+    experiment: Experiment
+    samples: Mapping[str, Runs]
+
+    @cached_property
+    def tornado(self) -> Tornado:
+        return tornado(self.experiment, self.samples)
+
+    @cached_property
+    def traced(self) -> Traced:
+        world, plan = self.experiment.world, self.experiment.plan
+        basis = tracing_basis(self.experiment, self.samples)
+        experiment = Experiment(world, plan, (basis.policy,), self.experiment.seed)
+        chains, waits, uses = [], [], []
+        for run in range(1, basis.runs + 1):
+            trace = experiment.trace(basis.policy.name, run)
+            if trace.makespan < NEVER:
+                occupancy = Occupancy(world.whole, trace, plan.network.known.now)
+                chains.append(critical_chain(occupancy, plan, basis.policy))
+                waits.append(waits_in_run(occupancy, plan))
+                uses.append(use_in_run(occupancy))
+        network, certain = world.whole, is_certain(world)
+        return Traced(
+            basis,
+            len(chains),
+            criticality(network, chains, certain),
+            order_waiting(network, waits, certain),
+            pool_use(network, uses, certain),
+        )

@@ -1,0 +1,147 @@
+"""The critical chain of a run: from the task that ends last, back through whatever let each task start."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.plan import Plan
+from reports.diagnostics.occupancy import Occupancy, Span, merged
+from reports.statistics import Share, Stats, share, stats
+from scenarios.network import NONE, Network
+from simulation.policies import Policy
+
+
+class Chain(NamedTuple):
+    tasks: frozenset[int]
+    time_in: dict[int, int]  # by pool, for how long a task of the chain held it
+    awaited: frozenset[int]  # the pools in which the chain waited for room
+
+
+class TaskCriticality(NamedTuple):
+    task: int  # an index of `World.whole`
+    critical: Share
+
+
+class PoolCriticality(NamedTuple):
+    pool: str
+    critical: Share  # a task of the chain held it
+    awaited: Share  # the chain waited for room in it
+    time: Stats  # for which the chain held it
+
+
+class Criticality(NamedTuple):
+    """The most critical first. Tasks that were on no chain are left out."""
+
+    tasks: list[TaskCriticality]
+    pools: list[PoolCriticality]
+
+
+class _Link(NamedTuple):
+    """Something that a task waited for: a predecessor, or room in a pool."""
+
+    time: int
+    task: int  # NONE if the room came from a repair or the end of a shortage
+    pool: int = NONE
+
+
+def critical_chain(occupancy: Occupancy, plan: Plan, policy: Policy) -> Chain:
+    """Where several things let a task start at the same instant, all of them are followed."""
+    slots, causes = occupancy.trace.slots, _Causes(occupancy, plan, policy)
+    until = {index: slot.end for index, slot in slots.items() if slot.end == occupancy.trace.makespan}
+    awaited: set[int] = set()
+    pending, seen = list(until), set(until)
+    while pending:
+        index = pending.pop()
+        links = causes.links(index)
+        awaited.update(link.pool for link in links if link.pool != NONE)
+        earlier = {link.task: link.time for link in links if link.task != NONE}
+        until |= {task: max(time, until.get(task, 0)) for task, time in earlier.items()}
+        # The task ahead in a queue matters by its start alone, so the chain passes through it without counting it.
+        fresh = set(earlier if links else causes.ahead_in_queue(index)) - seen
+        seen |= fresh
+        pending += fresh
+    held: dict[int, list[Span]] = defaultdict(list)
+    for index, end in until.items():
+        for pool in slots[index].units:
+            held[pool].append((max(occupancy.origin, slots[index].start), end))
+    time_in = {pool: sum(end - begin for begin, end in merged(spans)) for pool, spans in held.items()}
+    past = plan.network.known.pins.keys() - plan.network.known.running
+    return Chain(frozenset(until.keys() - past), time_in, frozenset(awaited))
+
+
+class _Causes:
+    """Why the tasks of one run started when they did."""
+
+    def __init__(self, occupancy: Occupancy, plan: Plan, policy: Policy) -> None:
+        self.occupancy, self.plan, self.policy = occupancy, plan, policy
+        self.network, self.slots = occupancy.network, occupancy.trace.slots
+        self._enders: dict[tuple[int, int], list[int]] = defaultdict(list)  # by pool and time
+        for index, slot in self.slots.items():
+            for pool in slot.units:
+                self._enders[pool, slot.end].append(index)
+        self._ahead: dict[int, list[int]] = {}  # by task, the one that started just before it in each of its pools
+        indices, latest = {self.network.tasks[index].id: index for index in self.slots}, dict[int, int]()
+        for event in occupancy.trace.events:
+            if event.kind == "start":
+                index = indices[event.subject]
+                self._ahead[index] = [latest[pool] for pool in event.units if pool in latest]
+                latest |= dict.fromkeys(event.units, index)
+
+    def links(self, index: int) -> list[_Link]:
+        """The last things that the task waited for; none if only the clock or its turn held it back."""
+        if index in self.plan.network.known.pins:
+            return []
+        task, since = self.network.tasks[index], self._since(index)
+        links = [_Link(self.slots[before].handover, before) for before in task.after if before in self.slots]
+        ready = max([self.network.orders[task.order].release, *(link.time for link in links)])
+        for pool, units in self.slots[index].units.items():
+            links += self._room_made(pool, len(units), max(since, ready), self.slots[index].start)
+        last = max([since, ready, *(link.time for link in links)])
+        # Room that came just as the task was ready is a link, but the task did not wait for it.
+        return [link if last > ready else link._replace(pool=NONE) for link in links if link.time == last]
+
+    def ahead_in_queue(self, index: int) -> list[int]:
+        planned = self.plan.slots.get(index)
+        on_the_dot = self.policy.keeps_times and planned is not None and planned.start >= self._since(index)
+        if self.policy.overtakes or on_the_dot:
+            return []
+        return [ahead for ahead in self._ahead.get(index, ()) if self.slots[ahead].start >= self._since(index)]
+
+    def _since(self, index: int) -> int:
+        """Its start; or, if it started as its site opened, the moment at which the site had closed."""
+        calendar, start = self.network.tasks[index].calendar, self.slots[index].start
+        if calendar == NONE or not self.slots[index].end > start:
+            return start
+        hours = self.network.calendars[calendar]
+        return hours.reached(worked) if (worked := hours.worked(start)) else 0
+
+    def _room_made(self, pool: int, count: int, since: int, start: int) -> Iterator[_Link]:
+        """What ended the pool's last spell without room for the task, if that was from `since` to `start`."""
+        changes = {start}
+        for times in (self.occupancy.held[pool].times, self.occupancy.lost[pool].times) if since < start else ():
+            changes.update(times[bisect_right(times, since - 1) : bisect_right(times, start)].tolist())
+        for time in sorted(changes, reverse=True):
+            if time > self.occupancy.origin and self.occupancy.free(pool, time - 1) < count:
+                yield from (_Link(time, ender, pool) for ender in self._enders.get((pool, time), [NONE]))
+                return
+
+
+def criticality(network: Network, chains: Sequence[Chain], certain: bool) -> Criticality:
+    counts = Counter(index for chain in chains for index in chain.tasks)
+    shares = {count: share(np.arange(len(chains)) < count, certain) for count in set(counts.values())}
+    ranked = sorted(counts, key=lambda index: (-counts[index], index))
+    pools = [
+        PoolCriticality(
+            pool.name,
+            share(np.array([number in chain.time_in for chain in chains]), certain),
+            share(np.array([number in chain.awaited for chain in chains]), certain),
+            stats(np.array([chain.time_in.get(number, 0) for chain in chains]), network.clock.ticks_per_unit, certain),
+        )
+        for number, pool in enumerate(network.pools)
+        if pool.size and chains
+    ]
+    pools.sort(key=lambda pool: (pool.awaited.p, pool.time.mean), reverse=True)
+    return Criticality([TaskCriticality(index, shares[counts[index]]) for index in ranked], pools)

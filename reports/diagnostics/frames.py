@@ -1,0 +1,54 @@
+"""The diagnostics as pandas frames. Each names its policy and its runs, and keeps its columns when it has no rows."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from reports.diagnostics import Traced
+from reports.diagnostics.tornado import Tornado
+from reports.diagnostics.waiting import PARTS
+from reports.statistics import Share, Stats
+from scenarios.network import Network
+
+
+def critical_tasks(network: Network, traced: Traced) -> pd.DataFrame:
+    rows = [
+        (task.id, network.orders[task.order].name, traced.finished, critical)
+        for index, critical in traced.criticality.tasks
+        for task in [network.tasks[index]]
+    ]
+    return _frame(traced.basis.policy.name, ["task", "order", "runs"], ["critical"], rows)
+
+
+def pools(traced: Traced) -> pd.DataFrame:
+    chains = {found.pool: (found.critical, found.awaited, found.time) for found in traced.criticality.pools}
+    rows = [(use.pool, use.size, traced.finished, use.used, use.lost, *chains[use.pool]) for use in traced.use]
+    estimates = ["used", "lost", "critical", "awaited", "time_on_chain"]
+    return _frame(traced.basis.policy.name, ["pool", "units", "runs"], estimates, rows)
+
+
+def waiting(traced: Traced) -> pd.DataFrame:
+    rows = [
+        (late.order, traced.finished, late.waiting.n, late.lateness, late.working, late.waiting, *late.parts.values())
+        for late in traced.waiting
+    ]
+    estimates = ["lateness", "working", "waiting", *PARTS]
+    return _frame(traced.basis.policy.name, ["order", "runs", "late_runs"], estimates, rows)
+
+
+def tornado(found: Tornado) -> pd.DataFrame:
+    effects = [*found.effects, found.together] if found.together else []
+    rows = [(effect.source, found.basis.runs, effect.makespan, effect.tardiness, effect.stops) for effect in effects]
+    return _frame(found.basis.policy.name, ["source", "runs"], ["makespan", "tardiness", "stops"], rows)
+
+
+def _frame(policy: str, facts: list[str], estimates: list[str], rows: Iterable[Sequence[object]]) -> pd.DataFrame:
+    """Each estimate takes three columns: its value, and the ends of its interval."""
+    columns = ["policy", *facts, *(name + end for name in estimates for end in ("", "_low", "_high"))]
+    return pd.DataFrame([[policy, *(cell for value in row for cell in _cells(value))] for row in rows], columns=columns)
+
+
+def _cells(value: object) -> tuple[object, ...]:
+    if isinstance(value, Stats):
+        return value.mean, *value.ci95
+    return (value.p, *value.ci95) if isinstance(value, Share) else (value,)

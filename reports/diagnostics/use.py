@@ -1,0 +1,48 @@
+"""How much of its open time each pool is at work, from the start of a run to its end."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reports.diagnostics.occupancy import Occupancy, pool_calendars
+from reports.statistics import Stats, stats
+from scenarios.network import Network
+
+
+class PoolUse(NamedTuple):
+    """Shares of the pool's units times its open time."""
+
+    pool: str
+    size: int
+    used: Stats
+    lost: Stats  # held by no task, but down or kept back by a shortage
+
+
+def use_in_run(occupancy: Occupancy) -> dict[int, tuple[float, float]]:
+    """By pool that has units and was ever open: the shares used and lost."""
+    network, shares = occupancy.network, {}
+    span = occupancy.origin, max(occupancy.origin, occupancy.trace.makespan)
+    for pool, calendars in enumerate(network.derived(pool_calendars)):
+        size, hours = network.pools[pool].size, occupancy.hours(calendars)
+        held, lost = occupancy.held[pool], occupancy.lost[pool]
+        grid = np.unique(np.concatenate([span, hours.times, held.times, lost.times]).clip(*span))
+        open_time = np.diff(grid) * hours.at(grid[:-1]).astype(float)
+        if capacity := size * float(open_time.sum()):
+            used = np.minimum(size, held.at(grid[:-1]))
+            idle = np.minimum(size - used, lost.at(grid[:-1]))
+            shares[pool] = (
+                float((used * open_time).sum() / capacity),
+                float((out_of_use * open_time).sum() / capacity),
+            )
+    return shares
+
+
+def pool_use(network: Network, runs: Sequence[dict[int, tuple[float, float]]], certain: bool) -> list[PoolUse]:
+    """The busiest first."""
+    found = []
+    for number, pool in enumerate(network.pools):
+        if shares := [run[number] for run in runs if number in run]:
+            used, lost = (stats(column, 1, certain) for column in np.array(shares).T)
+            found.append(PoolUse(pool.name, pool.size, used, lost))
+    return sorted(found, key=lambda use: -(use.used.mean or 0))
