@@ -1,0 +1,41 @@
+"""The report: one HTML file that opens offline, its figures as files, and a short form for notebooks."""
+
+from pathlib import Path
+from typing import Any
+
+from reports.compared import Comparison
+from reports.page import contents, figures
+from reports.page.rendering import render
+from reports.simulated import Simulation
+from scenarios.errors import Problem, TowlineError
+from scenarios.files import FilePath, write_whole
+
+Result = Simulation | Comparison
+
+
+def write_page(result: Result, path: FilePath) -> None:
+    if isinstance(result, Comparison):
+        page = render("comparison.html", contents.of_comparison(result))
+    else:
+        page = render("simulation.html", contents.of_simulation(result))
+    write_whole(path, page)
+
+
+def save_figures(result: Result, folder: FilePath, kind: str = "png") -> list[str]:
+    """Each of the report's figures, with its title. Returns their paths."""
+    if kind not in ("png", "svg"):
+        raise TowlineError(Problem("figures", f"they cannot be saved as {kind}.", "Choose png or svg."))
+    charts = figures.of_comparison(result) if isinstance(result, Comparison) else figures.of_simulation(result)
+    paths = []
+    for name, chart in charts.items():
+        paths.append(str(Path(folder, f"{name}.{kind}")))
+        write_whole(paths[-1], chart.as_file(kind))
+    return paths
+
+
+def notebook_html(result: Result) -> str:
+    """The findings, the main table and two figures. It has no script, and its styles reach nothing outside it."""
+    brief: dict[str, Any] = (
+        contents.comparison_in_brief(result) if isinstance(result, Comparison) else contents.simulation_in_brief(result)
+    )
+    return render("notebook.html", brief)

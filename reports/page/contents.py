@@ -1,0 +1,92 @@
+"""All that each template is given."""
+
+from typing import Any
+
+from reports.compared import Comparison
+from reports.page import figures, method, tables, variants
+from reports.page.figures import outcomes as outcome_figures
+from reports.page.findings import difference, findings, key_figures
+from reports.page.reading import SAFE, Reading
+from reports.page.timeline import site_numbers, timeline
+from reports.page.wording import POLICY_MEANINGS, counted, listed, named
+from reports.simulated import Simulation
+
+BRIEF_ROWS = 10
+
+
+def of_simulation(result: Simulation) -> dict[str, Any]:
+    reading = Reading(result)
+    traced, tornado = result.diagnostics.traced, result.diagnostics.tornado
+    return _shared(reading) | {
+        "key_figures": key_figures(reading),
+        "findings": findings(reading),
+        "safe": SAFE,
+        "charts": figures.of_simulation(result),
+        "tables": {
+            "finishes": tables.finishes(reading),
+            "orders": tables.orders(reading),
+            "sources": tables.sources(reading),
+            "waits": tables.waits(reading),
+            "critical_tasks": tables.critical_tasks(reading),
+            "pools": tables.pools(reading),
+        },
+        "traced": traced,
+        "traced_basis": reading.basis(traced.basis, traced.finished),
+        "tornado_basis": reading.basis(tornado.basis),
+        "stuck": {name: outcome.stuck for name, outcome in result.policies.items() if outcome.stuck},
+        "timeline": timeline(reading) if result.plan.slots or reading.network.tasks else None,
+        "notes": method.notes(result),
+    }
+
+
+def of_comparison(result: Comparison) -> dict[str, Any]:
+    study = variants.Study(result)
+    return _shared(study.base) | {
+        "study": study,
+        "findings": variants.findings(study),
+        "charts": figures.of_comparison(result),
+        "rankings": {policy: variants.ranking(study, policy) for policy in study.policies},
+        "indifferent": listed([named(policy) for policy in study.indifferent]),
+        "plans": variants.plans(study),
+        "notes": method.notes(result.base, result.notes),
+    }
+
+
+def simulation_in_brief(result: Simulation) -> dict[str, Any]:
+    reading = Reading(result)
+    charts = outcome_figures.charts(reading)
+    return {
+        "title": result.world.name,
+        "basis": f"{counted(result.count, 'run')} under {named(reading.policy)}",
+        "findings": findings(reading),
+        "table": tables.finishes(reading),
+        "rows": BRIEF_ROWS,
+        "charts": [charts[name] for name in ("makespan", "on-time") if name in charts],
+    }
+
+
+def comparison_in_brief(result: Comparison) -> dict[str, Any]:
+    study = variants.Study(result)
+    return {
+        "title": result.base.world.name,
+        "basis": f"{counted(result.base.count, 'run')} of each variant under {named(study.policy)}",
+        "findings": variants.findings(study),
+        "table": variants.ranking(study, study.policy),
+        "rows": BRIEF_ROWS,
+        "charts": list(figures.of_comparison(result).values())[:2],
+    }
+
+
+def _shared(reading: Reading) -> dict[str, Any]:
+    result, start = reading.result, reading.network.clock.start
+    scope = [counted(result.world.booked, "order"), counted(len(site_numbers(reading.network)), "site")]
+    scope += [f"from {start:%A} {start.day} {start:%B %Y, %H:%M}"] if start else []
+    return {
+        "title": result.world.name,
+        "scope": scope,
+        "reading": reading,
+        "meanings": {name: POLICY_MEANINGS.get(name, "a policy of your own") for name in result.samples},
+        "differences": {name: difference(reading, found) for name, found in reading.against_reference.items()},
+        "policy_table": tables.policies(reading),
+        "facts": method.facts(reading),
+    }

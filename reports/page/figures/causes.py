@@ -1,0 +1,122 @@
+"""Figures of the diagnostics: the tornado, the late orders' waiting, and the pools' use."""
+
+import textwrap
+from functools import partial
+
+import numpy as np
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from reports.diagnostics.use import PoolUse
+from reports.diagnostics.waiting import PARTS, OrderWaiting
+from reports.page.figures import marks
+from reports.page.figures.chart import Chart
+from reports.page.palette import BLUE, INK, MUTED, PALE_BLUE
+from reports.page.reading import Reading
+from reports.page.wording import amount, capitalized
+from reports.phrases import as_share, percent
+from reports.statistics import Stats
+
+MOST_ROWS = 12
+_PART_STYLES = {
+    "machines": ("#0072b2", ""),
+    "trailers": ("#56b4e9", ""),
+    "tractors": ("#e69f00", ""),
+    "resource": ("#009e73", "\\\\\\\\"),
+    "closed": ("#d4d8dd", ""),
+    "repairs": ("#a63d00", ""),
+    "barred": ("#cc79a7", "xxxx"),
+    "orders": ("#f0e442", ""),
+    "turn": ("#8793a0", "////"),
+}
+
+
+def charts(reading: Reading) -> dict[str, Chart]:
+    found, traced = _tornadoes(reading), reading.result.diagnostics.traced
+    basis = f"From {reading.basis(traced.basis, traced.finished)}."
+    if late := [order for order in traced.waiting if order.waiting.mean][:MOST_ROWS]:
+        caption = f"The mean over the runs in which each order is late, the worst order first. {basis}"
+        draw = partial(_waiting, reading, late)
+        found["waiting"] = Chart("What late orders wait for", caption, draw, 1.3 + 0.26 * len(late))
+    if uses := traced.use[:MOST_ROWS]:
+        caption = f"The {len(uses)} busiest of {len(traced.use):,} pools. " * (len(uses) < len(traced.use)) + basis
+        found["use"] = Chart(
+            "Use of each pool over its open time", caption, partial(_use, uses), 1.0 + 0.26 * len(uses)
+        )
+    return found
+
+
+def _tornadoes(reading: Reading) -> dict[str, Chart]:
+    tornado, found = reading.result.diagnostics.tornado, {}
+    kinds = {"tornado": ("makespan", "the finish", f"Added to the mean finish ({reading.network.clock.unit})")}
+    if reading.has_due_dates:
+        kinds["tornado-lateness"] = ("tardiness", "the cost of lateness", "Added to the mean cost of lateness")
+    for name, (measure, subject, axis_label) in kinds.items():
+        effects = [(effect.source, getattr(effect, measure)) for effect in tornado.effects if effect.makespan.n]
+        rows = sorted(effects, key=lambda row: -row[1].mean)[:MOST_ROWS]
+        if rows and tornado.together:
+            rows += [(tornado.together.source, getattr(tornado.together, measure))] * (len(effects) > 1)
+            caption = f"Lines are 95% intervals. From {reading.basis(tornado.basis)}."
+            caption += " Only runs that finish both ways count." * reading.outcome.finished_only
+            draw = partial(_tornado, rows, axis_label)
+            found[name] = Chart(f"What each risk adds to {subject}", caption, draw, 0.8 + 0.4 * len(rows))
+    return found
+
+
+def _tornado(rows: list[tuple[str, Stats]], axis_label: str, figure: Figure) -> None:
+    axes, means = figure.subplots(), [found.mean or 0 for _, found in rows]
+    sns.barplot(x=means, y=range(len(rows)), orient="h", color=PALE_BLUE, saturation=1, width=0.6, ax=axes)
+    if len(rows) > 1:
+        axes.patches[-1].set_facecolor("#d4d8dd")
+    marks.draw_whiskers(axes, range(len(rows)), [found.ci95 for _, found in rows])
+    reaches = [max(0, mean, found.ci95[1] or 0) for mean, (_, found) in zip(means, rows, strict=True)]
+    for row, (mean, reach) in enumerate(zip(means, reaches, strict=True)):
+        axes.annotate(amount(mean, True), (reach, row), (4, 0), textcoords="offset points", va="center_baseline")
+    low = min(0, *means, *(found.ci95[0] or 0 for _, found in rows))
+    width = max(reaches) - low or 1
+    marks.name_rows(axes, [""] * len(rows))
+    axes.set_yticklabels([_on_two_lines(capitalized(name)) for name, _ in rows], linespacing=1.05)
+    axes.set(xlim=(low - 0.02 * width, low + 1.25 * width), xlabel=axis_label)
+    marks.plain_numbers(axes.xaxis, 4)
+    marks.zero_line(axes)
+
+
+def _on_two_lines(text: str) -> str:
+    first, *rest = textwrap.wrap(marks.label(text, 200), 24, break_on_hyphens=False) or [""]
+    return "\n".join(marks.label(line, 27) for line in (first, " ".join(rest)) if line)
+
+
+def _waiting(reading: Reading, late: list[OrderWaiting], figure: Figure) -> None:
+    axes, left, legend = figure.subplots(), np.zeros(len(late)), dict[str, Artist]()
+    for part, (colour, hatch) in _PART_STYLES.items():
+        widths = np.array([order.parts[part].mean for order in late])
+        if widths.any():
+            axes.barh(range(len(late)), widths, 0.66, left, color=colour, hatch=hatch, edgecolor="white", linewidth=0.5)
+            legend[PARTS[part]] = Patch(facecolor=colour, hatch=hatch, edgecolor="white")
+            left = left + widths
+    marks.name_rows(axes, [order.order for order in late])
+    finished = reading.result.diagnostics.traced.finished
+    for row, order in enumerate(late) if finished > 1 else ():
+        often = f"late in {percent(order.waiting.n / finished)}"
+        axes.text(1.01, row, often, transform=axes.get_yaxis_transform(), va="center_baseline", size=8.5, color=MUTED)
+    axes.set(xlim=(0, 1.03 * left.max()), xlabel=f"Waiting between release and finish ({reading.network.clock.unit})")
+    marks.plain_numbers(axes.xaxis, 6)
+    marks.add_legend(figure, legend)
+
+
+def _use(uses: list[PoolUse], figure: Figure) -> None:
+    axes, rows = figure.subplots(), range(len(uses))
+    used, lost = [use.used.mean or 0 for use in uses], [use.lost.mean or 0 for use in uses]
+    sns.barplot(x=used, y=rows, orient="h", color=BLUE, alpha=0.75, saturation=1, width=0.66, ax=axes)
+    legend: dict[str, Artist] = {"In use": Patch(facecolor=BLUE, alpha=0.75)}
+    if any(lost):
+        axes.barh(rows, lost, 0.66, used, color="white", hatch="//////", edgecolor=MUTED, linewidth=0)
+        legend["Down or short"] = Patch(facecolor="white", hatch="//////", edgecolor=MUTED, linewidth=0)
+    marks.draw_whiskers(axes, rows, [as_share(use.used).ci95 for use in uses], INK)
+    marks.name_rows(axes, [use.pool for use in uses])
+    axes.set(xlim=(0, 1), xlabel="Share of the units' open time")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    marks.add_legend(figure, legend)

@@ -1,0 +1,86 @@
+"""How a result was made, and what it assumes."""
+
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from reports.page.reading import Reading
+from reports.page.wording import amount, counted, listed, named
+from reports.phrases import proof
+from reports.simulated import Simulation
+from scenarios.network import Spread
+from scenarios.version import VERSION
+
+_LIBRARIES = ("ortools", "simpy", "numba", "numpy", "pandas", "seaborn")
+_ENGINES = {"kernel": "the compiled kernel", "simpy": "SimPy"}
+
+
+def facts(reading: Reading) -> dict[str, str]:
+    result, plan, words = reading.result, reading.result.plan, reading.words
+    engines = [f"{named(name)} on {_ENGINES[runs.engine]}" for name, runs in result.samples.items()]
+    aim = "the earliest finish (makespan)" if plan.network.objective == "makespan" else "the least cost of lateness"
+    made = f"{counted(len(plan.slots), 'task')}, planned for {aim}. {proof(plan)}"
+    if plan.network.known.revised:
+        now = words.instant(plan.network.clock.number(plan.network.known.now))
+        made += f" It is a revised plan: what had started by {now} is a fact in every run."
+    found = {
+        "Plan": made,
+        "Runs": f"{result.count:,} for each policy, all on the same luck, from seed {result.seed}.",
+        "Engines": f"{listed(engines, len(engines))}.",
+        "Chance": _chance(reading),
+        "Rescheduling": _rescheduling(result),
+        "Versions": ", ".join(
+            [f"Towline {VERSION}", f"Python {platform.python_version()}"]
+            + [f"{library} {version(library)}" for library in _LIBRARIES]
+        ),
+    }
+    return {label: text for label, text in found.items() if text}
+
+
+def _chance(reading: Reading) -> str:
+    world, clock, parts = reading.result.world, reading.network.clock, []
+    for kind, subject in (("make", "Processing"), ("haul", "Travel")):
+        used = {mode.spread for task in reading.network.tasks if task.kind == kind for mode in task.modes}
+        if spreads := [_spread(spread) for number, spread in enumerate(reading.network.spreads) if number in used]:
+            parts.append(f"{subject} times: {listed(spreads, 4)}.")
+    failures = [
+        f"{named(reading.network.pools[pool].name)} every {clock.show_length(mtbf)} for {clock.show_length(mttr)}"
+        for pool, mtbf, mttr in world.failures
+    ]
+    if failures:
+        parts.append(f"Random breakdowns of each unit, on average: {listed(failures, 6)}.")
+    events = [
+        f"{named(event.text)} ({reading.words.instant(clock.number(event.at))}, "
+        f"{'planned' if event.planned else f'probability {event.probability:g}'})"
+        for event in world.disruptions
+    ]
+    if events:
+        parts.append(f"Disruptions: {listed(events, 10)}.")
+    return " ".join(parts) or "None: every task takes its typed length."
+
+
+def _spread(spread: Spread) -> str:
+    if spread.dist in ("lognormal", "gamma", "normal"):
+        terms = [f"cv {spread.values[0]:g}"]
+    elif spread.dist == "empirical":
+        terms = [counted(len(spread.values), "value")]
+    else:
+        terms = [f"{value:g}" for value in spread.values]
+    terms += [f"correlation {spread.correlation:g}"] * bool(spread.correlation)
+    return spread.dist + f" ({', '.join(terms)})" * bool(terms)
+
+
+def _rescheduling(result: Simulation) -> str:
+    settings, clock = result.world.rescheduling, result.world.whole.clock
+    lengths = {"every": settings.every, "drift": settings.drift}
+    lengths |= {"freeze": settings.freeze or None, "latency": settings.latency or None}
+    parts = [f"{key} {clock.show_length(length)}" for key, length in lengths.items() if length is not None]
+    parts += [f"move_cost {amount(settings.move_cost)}"] * bool(settings.move_cost)
+    return f"{', '.join(parts)}." if parts else ""
+
+
+def notes(result: Simulation, further: Sequence[str] = ()) -> list[str]:
+    """What was rounded, ignored or left out on the way."""
+    return [
+        note for note in dict.fromkeys([*result.plan.notes, result.world.rounding, *result.notes, *further]) if note
+    ]

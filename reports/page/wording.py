@@ -1,0 +1,124 @@
+"""Times, amounts and names as the page writes them."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from reports.phrases import UNKNOWN, percent
+from reports.statistics import Interval, Share, Stats
+from scenarios.clock import DAY, NEVER, Clock
+
+POLICY_MEANINGS = {
+    "keep-order": "each pool starts its tasks in the plan's order, as early as it can",
+    "keep-times": "the plan's order is kept, and nothing starts before its planned time",
+    "dispatch": "any ready task starts if its units are free",
+    "resolve": "a new plan is made when something goes wrong",
+    "hindsight": "the best that a search found with all the luck known in advance: not a proof, and not a policy",
+}
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Takes times in the scenario's unit. `horizon`, in ticks, decides whether dates need their year."""
+
+    clock: Clock
+    horizon: float
+
+    @property
+    def with_year(self) -> bool:
+        return self.horizon > 300 * DAY
+
+    def moment(self, value: float) -> datetime | None:
+        return self.clock.moment(value * self.clock.ticks_per_unit)
+
+    def day(self, moment: datetime) -> str:
+        far = self.clock.start is not None and abs(moment - self.clock.start) > timedelta(days=300)
+        return f"{moment:%a} {moment.day} {moment:%b}" + f" {moment.year}" * (self.with_year or far)
+
+    def instant(self, value: float | None) -> str:
+        """Such as `Thu 5 Mar 12:48`, or `78.8 h` without a `start`."""
+        if value is None:
+            return UNKNOWN
+        if value * self.clock.ticks_per_unit >= NEVER / 2:
+            return "never"
+        moment = self.moment(value)
+        return f"{self.day(moment)} {moment:%H:%M}" if moment else f"{_time_from_0(value)}\u00a0{self.clock.unit}"
+
+    def deadline(self, value: float | None) -> str:
+        """Midnight is written as the end of the day before, which is what a bare due date means."""
+        moment = None if value is None else self.moment(value)
+        if moment and moment.time() == time() and moment > datetime.min:
+            return f"{self.day(moment - timedelta(days=1))} 24:00"
+        return self.instant(value)
+
+    def length(self, value: float | None, signed: bool = False) -> str:
+        return UNKNOWN if value is None else f"{amount(value, signed)}\u00a0{self.clock.unit}"
+
+    def around(self, value: float | None, interval: Interval) -> str:
+        """An instant's interval: as distances from it where it is a date, since two more dates are hard to read."""
+        low, high = interval
+        if value is None or (low == high and low is not None):
+            return ""
+        if low is None or high is None:
+            return "too few runs for an interval"
+        if self.moment(value):
+            even = amount(value - low) == amount(high - value)
+            sides = "±" if even else f"{amount(low - value, True)} to {'+' * (high > value)}"
+            return sides + self.length(high - value)
+        return f"{_time_from_0(low)} to {_time_from_0(high)}"
+
+
+def _time_from_0(value: float) -> str:
+    """Finer than `amount`, since instants are compared with each other."""
+    return f"{value:,.{2 if abs(value) < 10 else 1}f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def amount(value: float | None, signed: bool = False) -> str:
+    """No more digits than a reader can use: 1,017, 744, 78.8, 4.7, 0.43. With a true minus sign."""
+    if value is None:
+        return UNKNOWN
+    value = round(value, 3) + 0.0  # so that what rounds to nothing has no sign
+    decimals = (
+        0 if abs(value) >= 100 or value.is_integer() else 1 if abs(value) >= 1 else 2 if abs(value) >= 0.01 else 3
+    )
+    return f"{value:{'+' if signed and value else ''},.{decimals}f}".replace("-", "−")
+
+
+def span(interval: Interval, signed: bool = False) -> str:
+    """Such as `77.9 to 79.5`; empty if the interval is unknown, or too narrow to show."""
+    low, high = (amount(end, signed) for end in interval)
+    return "" if None in interval or low == high else f"{low} to {high}"
+
+
+def share_span(found: Share) -> str:
+    low, high = map(percent, found.ci95)
+    return "" if None in found.ci95 or low == high else f"{low} to {high}"
+
+
+def size(difference: Stats, unit: str = "") -> str:
+    """A difference without its sign, such as `2.60 h (2.01 to 3.19)`."""
+    low, high = difference.ci95
+    sign = -1 if (difference.mean or 0) < 0 else 1
+    ends = "" if low is None or high is None else span((min(sign * low, sign * high), max(sign * low, sign * high)))
+    return amount(abs(difference.mean or 0)) + f"\u00a0{unit}" * bool(unit) + f" ({ends})" * bool(ends)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """Such as `A, B and C`, or `A, B and 7 more`."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def named(name: str) -> str:
+    """A name for use in a sentence. One that is written from right to left is kept from reordering its neighbours."""
+    right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL", "RLO", "RLE") for letter in name)
+    return f"\u2068{name}\u2069" if right_to_left else name
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
