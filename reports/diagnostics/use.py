@@ -30,7 +30,7 @@ def use_in_run(occupancy: Occupancy) -> dict[int, tuple[float, float]]:
         open_time = np.diff(grid) * hours.at(grid[:-1]).astype(float)
         if capacity := size * float(open_time.sum()):
             used = np.minimum(size, held.at(grid[:-1]))
-            idle = np.minimum(size - used, lost.at(grid[:-1]))
+            out_of_use = np.minimum(size - used, lost.at(grid[:-1]))
             shares[pool] = (
                 float((used * open_time).sum() / capacity),
                 float((out_of_use * open_time).sum() / capacity),

@@ -79,9 +79,7 @@ def amount(value: float | None, signed: bool = False) -> str:
     if value is None:
         return UNKNOWN
     value = round(value, 3) + 0.0  # so that what rounds to nothing has no sign
-    decimals = (
-        0 if abs(value) >= 100 or value.is_integer() else 1 if abs(value) >= 1 else 2 if abs(value) >= 0.01 else 3
-    )
+    decimals = 0 if value.is_integer() else sum(abs(value) < bound for bound in (100, 1, 0.01))
     return f"{value:{'+' if signed and value else ''},.{decimals}f}".replace("-", "−")
 
 
