@@ -1,8 +1,10 @@
 """Re-solving in the middle of a run: a short search that starts from the course in force."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -10,13 +12,14 @@ from optimizer.compiled import Records
 from optimizer.course import Course, quickest_turns
 from optimizer.finishing import finish_plan
 from optimizer.plan import Plan
-from optimizer.search.listing import FORWARD, IN_ORDER, schedule
+from optimizer.search.listing import FORWARD, IN_ORDER, STUCK, schedule
 from optimizer.search.problem import ABSENT, OPEN, Problem, new_desk, pack_problem, pinned_slots, placements
-from optimizer.search.searcher import Searcher
+from optimizer.search.searcher import WORK_PER_TRIAL, Searcher
 from scenarios.clock import NEVER
 from scenarios.network import Network, Slot
 
-_WORK = 9_000_000
+_WORK = 8_000_000
+_CANDIDATES = 30
 
 
 class Revision:
@@ -47,9 +50,18 @@ class Revision:
         return self._plan(slots)
 
     def revised(
-        self, freeze: int = 0, latency: int = 0, move_cost: float = 0, effort: float = 1, seed: int = 0
+        self,
+        freeze: int = 0,
+        latency: int = 0,
+        move_cost: float = 0,
+        effort: float = 1,
+        seed: int = 0,
+        second_opinion: Callable[[Records], float] | None = None,
     ) -> Plan:
-        """The best plan found, or carrying on if none is rated better."""
+        """The best plan found, or carrying on if none is rated better.
+
+        A `second_opinion` has the last word among the schedules met on the way that are no worse than carrying on.
+        """
         network, held = self._with_head_held(freeze, latency)
         problem = self.problem if network is self.network else pack_problem(network)
         start = pinned_slots(problem, network)
@@ -61,13 +73,19 @@ class Revision:
             problem = self._with_prices_for_moves(problem)
         searcher = Searcher(network, problem, seed, effort * _work_for(len(free)), move_cost)
         searcher.offer(start)
+
+        def whole(slots: Records) -> Records:
+            slots = slots.copy()
+            slots[held] = self.projected[held]
+            return slots
+
+        if second_opinion and not move_cost and searcher.cost[0] < STUCK:
+            return self._plan(whole(_search_with(searcher, lambda slots: second_opinion(whole(slots)))))
         searcher.run_through()
-        best = searcher.best.copy()
-        best[held] = self.projected[held]
-        return self._plan(best)
+        return self._plan(whole(searcher.best))
 
     def _with_head_held(self, freeze: int, latency: int) -> tuple[Network, list[int]]:
-        """Frozen tasks, and those that start before a new plan can take effect, keep their place at the head of the line."""
+        """Frozen tasks, and those that start before a new plan can take effect, stay at the head of the line."""
         if not freeze and not latency:
             return self.network, []
         known, forecast = self.network.known, self.carry_on().slots
@@ -94,6 +112,24 @@ class Revision:
         return finish_plan(self.network, placements(self.problem, slots))
 
 
+def _search_with(searcher: Searcher, opinion: Callable[[Records], float]) -> Records:
+    """Asks the opinion after each slice of the search, and now and then sends the search back to its favourite."""
+    limit, favourite = searcher.cost[0], searcher.best.copy()
+    least, improved = opinion(favourite), False
+    for turn in count(1):
+        over = searcher.spent >= 1
+        if not over:
+            searcher.step(searcher.spent, _CANDIDATES)
+        objective, slots = (searcher.cost[0], searcher.best) if over else searcher.current
+        if objective <= limit and (value := opinion(slots)) < least:
+            favourite, least, improved = slots.copy(), value, True
+        if over:
+            break
+        if improved and turn % 3 == 0:
+            searcher.go_back_to(favourite)
+    return favourite
+
+
 def improve_on(network: Network, courses: Sequence[Course], effort: float = 1) -> Plan:
     """The best plan that a short search finds from these courses."""
     problem = pack_problem(network)
@@ -105,7 +141,7 @@ def improve_on(network: Network, courses: Sequence[Course], effort: float = 1) -
 
 
 def _work_for(tasks: int) -> float:
-    return _WORK * min(4, tasks / 40 + 0.05) ** 0.5
+    return max(_WORK * math.sqrt(min(4, tasks / 40)) * min(1, tasks / 20), 8 * WORK_PER_TRIAL * tasks)
 
 
 def follow(problem: Problem, network: Network, course: Course) -> Records:

@@ -84,7 +84,7 @@ class Experiment:
 
     def _on_the_kernel(self, policy: Policy, first: int, count: int) -> Runs:
         layout, blank, course = _packed(self.world, self.plan, policy.keeps_times)
-        state = State(*(array.copy() for array in blank))
+        state = blank.fresh()
         makespans, finishes = np.empty(count, np.int64), np.empty((count, len(self.world.whole.orders)), np.int64)
         replay_runs(
             layout, state, course, self.seed, first, makespans[:0], finishes

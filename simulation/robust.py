@@ -6,28 +6,29 @@ simulation uses, on which the gain is then measured. The first two have negative
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from optimizer.checker import violations
 from optimizer.compiled import Floats, Records
-from optimizer.course import Course, Turn, course_of
+from optimizer.course import Course, course_of, quickest_turns
 from optimizer.effort import Effort, side_by_side
 from optimizer.finishing import finish_plan
-from optimizer.hybrid import PlanningInterrupted, Watcher, solve
+from optimizer.hybrid import PlanningInterrupted, solve, warm_up
 from optimizer.plan import Plan
 from optimizer.revision import follow
-from optimizer.search.problem import SETTINGS, pack_problem, placements
+from optimizer.search.problem import pack_problem, placements
 from scenarios.clock import NEVER
 from scenarios.errors import TowlineError
 from scenarios.world import World
-from simulation.draws import draw_factors, run_key
-from simulation.kernel.annealing import BEST, Bench, anneal
-from simulation.kernel.layout import State, pack_course, pack_world
+from simulation.kernel.layout import pack_course, pack_world
 from simulation.kernel.passes import replay_runs
 from simulation.outlook import on_expected_times
+from simulation.tuner import WORK_PER_TASK, Tuner, sample
 
 _SNAPSHOTS = (0.5, 0.75, 1.0)
+_FINISHING_SECONDS_PER_TASK = 3e-4
 _CHOOSING_FROM = -(10**9)
 TUNE = dict(h0=0.03, h1=0.003, draws=256)
 
@@ -38,7 +39,7 @@ def robust_plan(
     seed: int,
     percentile: float | None,
     earlier: Plan | None,
-    watch: Watcher | None,
+    report: Callable[[float], None],
 ) -> tuple[Plan, Plan]:
     """The plan on typed times, and the one with the best simulated objective, also written in typed times."""
     search = _Robust(world, seed, percentile)
@@ -55,7 +56,7 @@ def robust_plan(
         except TowlineError:
             pass  # the longer expected times need not fit before a disruption that is for good
         if typed.slots:
-            finalists += search.improve(search.choose(finalists), effort, lambda share: watch and watch(share, 0, 0))
+            finalists += search.improve(search.choose(finalists), effort, report)
     except KeyboardInterrupt:
         raise PlanningInterrupted(typed) from None
     return typed, replace(search.choose(finalists), proved=typed.proved)
@@ -74,9 +75,10 @@ class _Robust:
 
     def warm_up(self) -> None:
         """Compiles or loads the code, which a time limit does not count."""
-        nothing = pack_course(self.world, (), False)
-        self._outcomes(nothing, 0)
-        anneal(self.layout, self.state, self._bench(nothing, 0, 1, 0, 0.0), 0.0, 0)
+        warm_up()
+        course = tuple(turn for order in range(self.world.booked) for turn in quickest_turns(self.world.whole, order))
+        self._outcomes(pack_course(self.world, course, False), 0)
+        self._tuner(course, 1, 0).advance(0, 0)
 
     def in_typed_times(self, course: Course) -> list[Plan]:
         """The plan that follows the course, unless the typed times leave some task no room."""
@@ -97,78 +99,41 @@ class _Robust:
 
     def _outcomes(self, course: Records, draws: int) -> tuple[Floats, Floats]:
         makespans, finishes = np.empty(draws, np.int64), np.zeros((draws, len(self.dues)), np.int64)
-        replay_runs(self.layout, self._fresh_state(), course, self.seed, _CHOOSING_FROM, makespans, finishes)
+        replay_runs(self.layout, self.state, course, self.seed, _CHOOSING_FROM, makespans, finishes)
         return makespans.astype(float), np.maximum(0, finishes - self.dues) * (finishes >= 0) @ self.late_costs
 
-    def _fresh_state(self) -> State:
-        return State(*(array.copy() for array in self.state))
-
-    def improve(self, start: Plan, effort: Effort, report: Callable[[float], object]) -> list[Plan]:
+    def improve(self, start: Plan, effort: Effort, report: Callable[[float], None]) -> list[Plan]:
         """Anneals on two threads, each with draws of its own. Returns each one's best at a few stages."""
-        course, tasks = course_of(start), len(start.slots)
-        packed = pack_course(self.world, course, False)
+        tasks = len(start.slots)
         work = effort.work(0.7) if effort.timed else min(effort.work(0.7), 3e6 * tasks**2)
-        draws = int(np.clip(work / (2000 * tasks * 14), 16, TUNE["draws"]))
-        scale = float(np.mean([slot.end - slot.start for slot in start.slots.values()]))
-        scale *= 1 if self.by_makespan else max(1e-4, float(self.late_costs.max()))
-        unfinished = 10.0 * (start.end + 1) * (1 if self.by_makespan else 1 + float(self.late_costs.sum()))
-        benches = [self._bench(packed, tasks, draws, number, unfinished) for number in range(2)]
-        found: list[list[Records]] = [[], []]
-        begin, end = effort.elapsed(), 0.95 - 2e-4 * tasks / effort.seconds
+        draws = int(np.clip(work / (2000 * tasks * WORK_PER_TASK), 16, TUNE["draws"]))
+        tuners = [self._tuner(course_of(start), draws, number) for number in range(2)]
+        found: list[list[Course]] = [[], []]
+        begin, end = effort.elapsed(), 0.95 - _FINISHING_SECONDS_PER_TASK * tasks / effort.seconds
 
-        def progress(bench: Bench) -> float:
-            if effort.timed:
-                return (effort.elapsed() - begin) / (end - begin) if end > begin else 1.0
-            return float(bench.settings["work"][0] / work)
+        def progress(tuner: Tuner) -> float:
+            if not effort.timed:
+                return tuner.work / work
+            return (effort.elapsed() - begin) / (end - begin) if end > begin else 1.0
 
-        def job(number: int) -> None:
-            bench, state = benches[number], self._fresh_state()
+        def job(tuner: Tuner, snapshots: list[Course]) -> None:
             for stage in _SNAPSHOTS:
-                while (done := progress(bench)) < stage and not self._stopping:
-                    heat = scale * TUNE["h0"] * (TUNE["h1"] / TUNE["h0"]) ** done
-                    anneal(self.layout, state, bench, heat, int(bench.settings["work"][0] + min(2e7, work / 50)))
-                found[number].append(bench.courses[BEST, :tasks].copy())
+                while (done := progress(tuner)) < stage and not self._stopping:
+                    tuner.advance(TUNE["h0"] * (TUNE["h1"] / TUNE["h0"]) ** done, min(2e7, work / 50))
+                snapshots.append(tuner.best())
 
-        side_by_side(
-            lambda: job(0), lambda: job(1), self._halt, lambda: report(0.25 + 0.75 * min(1.0, progress(benches[0])))
-        )
-        courses = {rows.tobytes(): rows for rows in (*found[0], *found[1])}
-        return [plan for rows in courses.values() for plan in self.in_typed_times(self._unpacked(rows))]
+        first, second = (partial(job, *pair) for pair in zip(tuners, found, strict=True))
+        side_by_side(first, second, self._halt, lambda: report(0.25 + 0.75 * min(1.0, progress(tuners[0]))))
+        return [plan for course in dict.fromkeys(found[0] + found[1]) for plan in self.in_typed_times(course)]
 
     def _halt(self) -> None:
         self._stopping = True
 
-    def _bench(self, course: Records, movable: int, draws: int, number: int, unfinished: float) -> Bench:
-        dice, network = self.layout.dice, self.world.whole
-        runs = np.array([run_key(self.seed, -1 - number * draws - draw) for draw in range(draws)], np.int64)
-        factors = np.empty((draws, len(dice.entries)))
-        for run, row in zip(runs.tolist(), factors, strict=True):
-            draw_factors(dice, run, row)
-        options = np.zeros(len(self.layout.modes), np.uint32)
-        for first, task in dict(zip(self.layout.tasks["first_mode"].tolist(), network.tasks, strict=True)).items():
-            options[first : first + len(task.modes)] = [mode.option for mode in task.modes]
-        settings = np.zeros(1, SETTINGS)
-        settings["random"], settings["by_makespan"] = 1 + number, self.by_makespan
-        return Bench(
-            settings=settings,
-            courses=np.tile(course, (4, 1)),
-            outcomes=np.zeros((3, draws)),
-            values=np.full(3, np.inf),
-            runs=runs,
-            factors=factors,
-            entries=options,
-            dues=np.maximum(0, self.dues),
-            late_costs=self.late_costs,
-            finishes=np.zeros(len(self.dues), np.int64),
-            marks=np.zeros(len(network.tasks) + len(network.pools), np.int64),
-            movable=movable,
-            percentile=-1.0 if self.percentile is None else float(self.percentile),
-            unfinished=unfinished,
+    def _tuner(self, course: Course, draws: int, number: int) -> Tuner:
+        packed, first = pack_course(self.world, course, False), -1 - number * draws
+        luck = sample(self.layout.dice, self.seed, range(first, first - draws, -1))
+        tuner = Tuner(
+            self.world.whole, self.layout, self.state, luck, range(len(course)), len(packed), number, self.percentile
         )
-
-    def _unpacked(self, rows: Records) -> Course:
-        modes = rows["mode"] - self.layout.tasks["first_mode"][rows["task"]]
-        return tuple(
-            Turn(task, mode, None, gate)
-            for task, mode, gate in zip(rows["task"].tolist(), modes.tolist(), rows["gate"].tolist(), strict=True)
-        )
+        tuner.offer(packed)
+        return tuner

@@ -10,6 +10,7 @@ from optimizer.revision import Revision
 from scenarios.clock import Clock
 from scenarios.network import Known, Network, Slot
 from scenarios.schema import Rescheduling
+from simulation.futures import Futures
 from simulation.outlook import Running, expected_slot, resumes_at
 from simulation.results import Event
 
@@ -64,7 +65,8 @@ class Situation:
         settings = self._settings
         frozen = settings.freeze if freeze is None else self._clock.length(freeze)
         price = settings.move_cost if move_cost is None else move_cost
-        return self._revision.revised(frozen, settings.latency, price, effort, seed)
+        opinion = Futures(self.network).rate if self._outlook.spreads and self._course else None
+        return self._revision.revised(frozen, settings.latency, price, effort, seed, opinion)
 
     def prioritize(self, key: Callable[[PlannedTask], float]) -> Plan:
         """The plan in which the unstarted tasks, in their present modes, get their units in order of `key`."""

@@ -26,7 +26,11 @@ def plan_robustly(
     world, network = scenario.world, scenario.world.network
     seed = scenario.spec.simulation.seed if seed is None else seed
     require_whole(seed, "--seed", 0, 2**63 - 1)
-    watch = None if progress is None else lambda share, *_: progress("Planning on simulated outcomes", share)
+
+    def watch(share: float) -> None:
+        if progress:
+            progress("Planning on simulated outcomes", share)
+
     typed, robust = robust_plan(world, time_limit, seed, percentile, earlier, watch)
     runs = int(np.clip(1_000_000 / max(1, len(network.tasks)), 30, 4000))
     batches = (Experiment(world, plan, (Policy(KEEP_ORDER),), seed).run_batch(1, runs) for plan in (typed, robust))

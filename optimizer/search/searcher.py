@@ -60,6 +60,11 @@ class Searcher:
         return float(self.pack.costs[BEST, OBJECTIVE]), float(self.pack.costs[BEST, TIE_BREAK])
 
     @property
+    def current(self) -> tuple[float, Records]:
+        """The objective and the schedule at which annealing stands."""
+        return float(self.pack.costs[FIRST_MEMBER, OBJECTIVE]), self.pack.slots[FIRST_MEMBER]
+
+    @property
     def spent(self) -> float:
         """The share of its budget."""
         return float(self.settings["work"] / self.budget)
@@ -116,6 +121,10 @@ class Searcher:
         while self.spent < 1 and not self.satisfied:
             self.step(self.spent, slices=12)
 
+    def go_back_to(self, slots: Records) -> None:
+        self.pack.costs[FIRST_MEMBER, ENERGY] = np.inf
+        self.offer(slots)
+
     def _improve(self, progress: float, until: int) -> None:
         settings = self.settings
         settings["heat"] = self._scale * TUNE["h0"] * (TUNE["h1"] / TUNE["h0"]) ** progress
@@ -141,13 +150,13 @@ class Searcher:
         has_routes = bool((routes["stop_sibling"] - routes["first_sibling"] > 1).any())
         has_steps = len(tasks) > len(routes)
         odds = {
-            moves.SHIFT_TASK: 1.0,
+            moves.SHIFT_TASK: 0.5,
             moves.SHIFT_PART: 1.0 * has_steps,
             moves.SHIFT_ORDER: 1.0 * has_steps,
-            moves.SWAP_ORDERS: 1.0 * has_steps,
-            moves.CHANGE_MODE: 1.0 * has_modes,
+            moves.SWAP_ORDERS: 1.3 * has_steps,
+            moves.CHANGE_MODE: 0.6 * has_modes,
             moves.FREE_MODES: 1.0 * has_modes,
             moves.CHANGE_ROUTE: 1.0 * has_routes,
-            moves.SHAKE: 0.2,
+            moves.SHAKE: 0.05,
         }
         return [odds[kind] * (TUNE["odds"][kind] if TUNE["odds"] else 1) for kind in range(moves.KINDS)]

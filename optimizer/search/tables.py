@@ -28,7 +28,7 @@ TASK = record(
     stay_from=Ticks,  # a start outside this range counts as moved
     stay_to=Ticks,
 )
-MODE = record(length=Ticks, share=np.float64, first_need=Index, stop_need=Index, spread=np.int32, burden=np.float64)
+MODE = record(length=Ticks, share=np.float64, first_need=Index, stop_need=Index, option=np.int32, burden=np.float64)
 NEED = record(pool=Index, units=np.int32)
 ROUTE = record(first=Index, stop=Index, first_sibling=Index, stop_sibling=Index, open=np.bool_)
 
@@ -56,7 +56,7 @@ def pack_tables(network: Network) -> Tables:
             useful = sum(not mode.spare for mode in task.modes)
             rows[key] = (len(modes), len(modes) + useful, {pool for mode in task.modes for pool, _ in mode.needs})
             for mode in task.modes:
-                modes.append((mode.length, mode.share, len(needs), len(needs) + len(mode.needs), mode.spread, 0.0))
+                modes.append((mode.length, mode.share, len(needs), len(needs) + len(mode.needs), mode.option, 0.0))
                 needs += mode.needs
         first_mode, stop_mode, pools = rows[key]
         for pool in pools:

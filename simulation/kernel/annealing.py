@@ -22,26 +22,31 @@ class Bench(NamedTuple):
     values: Floats  # by course
     runs: Ints  # each draw's key
     factors: Floats  # by draw and entry
-    entries: Records  # by row of the modes, its option
     dues: Ints
     late_costs: Floats
     finishes: Ints
     marks: Ints  # by task, then by pool: the last move that marked it
-    movable: int  # the rush orders stay at the end
+    first_movable: int
+    stop_movable: int
     percentile: float  # negative for the mean
     unfinished: float  # the outcome of a run that cannot finish
 
 
 @jit
-def anneal(layout: Layout, state: State, bench: Bench, heat: float, until: int) -> None:
-    if bench.values[CURRENT] == math.inf:
-        _copy(bench, CURRENT, TRIAL)
-        bench.values[TRIAL] = _value(layout, state, bench, math.inf)
+def consider(layout: Layout, state: State, bench: Bench, course: Records) -> None:
+    for position in range(len(course)):
+        bench.courses[TRIAL, position] = course[position]
+    bench.values[TRIAL] = _value(layout, state, bench, math.inf)
+    if bench.values[TRIAL] < bench.values[BEST]:
         _copy(bench, TRIAL, CURRENT)
         _copy(bench, TRIAL, BEST)
+
+
+@jit
+def anneal(layout: Layout, state: State, bench: Bench, heat: float, until: int) -> None:
     while bench.settings[0].work < until:
         _copy(bench, CURRENT, TRIAL)
-        bench.settings[0].work += 4 * bench.movable + 50
+        bench.settings[0].work += 4 * bench.stop_movable + 50
         changed = _change(layout, bench)
         while uniform(bench.settings) < 0.3:
             changed |= _change(layout, bench)
@@ -55,7 +60,7 @@ def anneal(layout: Layout, state: State, bench: Bench, heat: float, until: int) 
             _copy(bench, TRIAL, BEST)
 
 
-@inner
+@inlined
 def _copy(bench: Bench, source: int, target: int) -> None:
     for position in range(bench.courses.shape[1]):
         bench.courses[target, position] = bench.courses[source, position]
@@ -106,12 +111,12 @@ def _around_percentile(outcomes: Floats, percentile: float) -> float:
 @inner
 def _change(layout: Layout, bench: Bench) -> bool:
     course = bench.courses[TRIAL]
-    position = below(bench.settings, bench.movable)
+    position = bench.first_movable + below(bench.settings, bench.stop_movable - bench.first_movable)
     turn, task = course[position], layout.tasks[course[position].task]
     modes = task.stop_mode - task.first_mode
     if modes > 1 and uniform(bench.settings) < 0.4:
         other = task.first_mode + (turn.mode - task.first_mode + 1 + below(bench.settings, modes - 1)) % modes
-        turn.entry, turn.mode = layout.dice.first_entry[turn.task] + bench.entries[other], other
+        turn.entry, turn.mode = layout.dice.first_entry[turn.task] + layout.modes[other].option, other
         return True
     return _overtake(layout, bench, position, 1 + int(-1.5 * math.log(1 - uniform(bench.settings))))
 
@@ -127,7 +132,7 @@ def _overtake(layout: Layout, bench: Bench, position: int, rivals: int) -> bool:
     bench.settings[0].stamp += 1
     stamp, front = bench.settings[0].stamp, position
     marks[course[position].task] = stamp
-    for place in range(position, -1, -1):
+    for place in range(position, bench.first_movable - 1, -1):
         index, theirs = course[place].task, layout.modes[course[place].mode]
         is_rival = comes_along = False
         for need in layout.needs[theirs.first_need : theirs.stop_need]:

@@ -9,7 +9,7 @@ from optimizer.course import Course, quickest_turns
 from optimizer.hours import Hours, pack_hours, windows_by_task
 from optimizer.search.tables import Tables, pack_tables
 from scenarios.clock import NEVER
-from scenarios.network import NONE
+from scenarios.network import NONE, Network
 from scenarios.world import Disruption, World
 from simulation.draws import Dice, pack_dice
 from simulation.luck import disruption_key, unit_key
@@ -75,6 +75,10 @@ class State(NamedTuple):
     factors: Floats
     times: Ints  # by task: start, handover and end; -1 for a task that is not done
 
+    def fresh(self) -> "State":
+        """A copy for another thread."""
+        return State._make(np.copy(array) for array in self)
+
 
 def pack_world(world: World) -> tuple[Layout, State]:
     network = world.whole
@@ -94,9 +98,9 @@ def pack_world(world: World) -> tuple[Layout, State]:
     )
     orders = np.array([(NEVER, False, number >= world.booked) for number in range(len(network.orders))], ORDER)
     per_unit = np.zeros(len(units) + 1, np.int64)
-    rows = np.array([_event_row(event) for event in events], EVENT)
+    event_rows = np.array([_event_row(event) for event in events], EVENT)
     times = np.full((len(tasks), 3), -1, np.int64)
-    return layout, State(rows, pools, units, per_unit, orders, per_unit.copy(), np.ones(len(dice.entries)), times)
+    return layout, State(event_rows, pools, units, per_unit, orders, per_unit.copy(), np.ones(len(dice.entries)), times)
 
 
 def _event_row(event: Disruption) -> tuple[object, ...]:
@@ -137,15 +141,16 @@ def pack_course(world: World, course: Course, keeps_times: bool) -> Records:
     """The course, followed by each rush order as it would join."""
     network = world.whole
     rush = [turn for order in range(world.booked, len(network.orders)) for turn in quickest_turns(network, order)]
-    first_mode = network.derived(pack_tables).tasks["first_mode"].tolist()
-    first_entry = network.derived(pack_dice).first_entry.tolist()
+    return pack_turns(network, (*course, *rush), keeps_times)
+
+
+def pack_turns(network: Network, course: Course, keeps_times: bool = False) -> Records:
+    tasks = network.tasks
     rows = [
-        (
-            index,
-            first_mode[index] + mode,
-            first_entry[index] + network.tasks[index].modes[mode].option,
-            max(not_before, (start or 0) * keeps_times),
-        )
-        for index, mode, start, not_before in (*course, *rush)
+        (index, mode, tasks[index].modes[mode].option, max(not_before, start or 0) if keeps_times else not_before)
+        for index, mode, start, not_before in course
     ]
-    return np.array(rows, TURN)
+    turns = np.array(rows, TURN)
+    turns["mode"] += network.derived(pack_tables).tasks["first_mode"][turns["task"]]
+    turns["entry"] += network.derived(pack_dice).first_entry[turns["task"]].astype(np.uint32)
+    return turns

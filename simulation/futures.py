@@ -1,0 +1,87 @@
+"""Judges a re-solve's candidates on sampled futures, because the best plan on expected times is often a brittle one.
+
+The futures come from the scenario's distributions and a fixed seed. They have nothing to do with any run's own luck.
+"""
+
+import numpy as np
+
+from optimizer.compiled import Floats, Ints, Records
+from optimizer.search.problem import OPEN
+from scenarios.network import NONE, Network, Window
+from scenarios.schema import Rescheduling
+from scenarios.world import Disruption, World
+from simulation.draws import pack_dice
+from simulation.kernel.layout import TURN, Layout, pack_world
+from simulation.tuner import Tuner, sample
+
+_FUTURES = 32
+_FIRST_FUTURE = -(2**40)
+
+
+class Futures:
+    """`network` is on expected times."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        layout, self._state = pack_world(_as_world(network))
+        self._layout, self._running = _with_what_is_left(network, layout)
+        self._tuners: dict[int, Tuner] = {}  # by number of turns, which depends on the routes
+
+    def rate(self, slots: Records) -> float:
+        """The mean objective if the schedule's order is kept."""
+        course, network = np.concatenate([self._running, self._turns(slots)]), self.network
+        if len(course) not in self._tuners:
+            draws = network.derived(_draws)
+            self._tuners[len(course)] = Tuner(network, self._layout, self._state, draws, range(0), len(course))
+        return self._tuners[len(course)].offer(course)
+
+    def _turns(self, slots: Records) -> Records:
+        layout, indices = self._layout, self.network.derived(_by_id)
+        indices = indices[slots["state"][indices] == OPEN]
+        starts = slots["start"][indices]
+        indices = indices[np.lexsort((slots["handover"][indices] > starts, starts))]
+        turns = np.zeros(len(indices), TURN)
+        turns["task"], turns["mode"], turns["gate"] = indices, slots["mode"][indices], self.network.known.now + 1
+        turns["entry"] = layout.dice.first_entry[indices] + layout.modes["option"][turns["mode"]]
+        may_wait = layout.tasks["stop_window"][indices] > layout.tasks["first_window"][indices]
+        turns["gate"][may_wait] = np.maximum(turns["gate"][may_wait], slots["start"][indices[may_wait]])
+        return turns
+
+
+def _by_id(network: Network) -> Ints:
+    return np.array(sorted(range(len(network.tasks)), key=lambda index: network.tasks[index].id), np.int64)
+
+
+def _as_world(network: Network) -> World:
+    """The known windows as certain disruptions. Those in force begin a tick from now, after the running tasks resume."""
+    known = network.known
+    held = {(pool, unit) for task in known.running for pool, units in known.pins[task].units.items() for unit in units}
+    idle = [Window("shortage", 0, end, pool, 1) for pool, unit, end in known.outages if (pool, unit) not in held]
+    events = tuple(
+        Disruption(window.kind, max(window.start, known.now + 1), window.end, 1, "", "", window, window.start > known.now)
+        for window in (*known.windows, *idle)
+        if window.end > known.now
+    )
+    return World("", network, len(network.orders), events, (), Rescheduling(), "")
+
+
+def _with_what_is_left(network: Network, layout: Layout) -> tuple[Layout, Records]:
+    """Each running task as a turn that waits for nothing, in a mode as long as what remains of it."""
+    now, indices = network.known.now, sorted(network.known.running)
+    slots, tasks = [network.known.pins[index] for index in indices], layout.tasks
+    modes = layout.modes[tasks["first_mode"][indices] + np.array([slot.mode for slot in slots], np.uint32)]
+    modes["length"] = [slot.end - now for slot in slots]
+    modes["share"] = [max(0, slot.handover - now) / (slot.end - now) for slot in slots]
+    for field, value in (("stop_before", 0), ("first_window", 0), ("stop_window", 0), ("calendar", NONE), ("pauses", 0)):
+        tasks[field][indices] = value
+    turns = np.zeros(len(indices), TURN)
+    turns["task"], turns["mode"], turns["gate"] = indices, len(layout.modes) + np.arange(len(indices)), now
+    turns["entry"] = layout.dice.first_entry[indices] + modes["option"]
+    return layout._replace(modes=np.concatenate([layout.modes, modes])), turns
+
+
+def _draws(network: Network) -> tuple[Ints, Floats]:
+    """Factors of the expected lengths, so each has a mean of 1."""
+    keys, factors = sample(network.derived(pack_dice), 0, range(_FIRST_FUTURE, _FIRST_FUTURE + _FUTURES))
+    means = factors.mean(axis=0)
+    return keys, np.divide(factors, means, out=np.ones_like(factors), where=means > 0)

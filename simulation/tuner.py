@@ -1,0 +1,93 @@
+"""Tunes a course on a fixed set of draws, with the replay kernel as the judge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer.compiled import Floats, Ints, Records
+from optimizer.course import Course, Turn
+from optimizer.search.problem import SETTINGS
+from scenarios.network import Network
+from simulation.draws import Dice, draw_factors, run_key
+from simulation.kernel.annealing import BEST, TRIAL, Bench, anneal, consider
+from simulation.kernel.layout import TURN, Layout, State
+
+WORK_PER_TASK = 14
+"""Of one replay; a unit of work is about a nanosecond."""
+
+
+def sample(dice: Dice, seed: int, runs: Sequence[int]) -> tuple[Ints, Floats]:
+    """The keys and the factors of these runs."""
+    keys, factors = [run_key(seed, run) for run in runs], np.empty((len(runs), len(dice.entries)))
+    for key, row in zip(keys, factors, strict=True):
+        draw_factors(dice, key, row)
+    return np.array(keys, np.int64), factors
+
+
+class Tuner:
+    """Anneals the turns in `movable`, on the mean of the objective or on its `percentile`."""
+
+    def __init__(
+        self,
+        network: Network,
+        layout: Layout,
+        state: State,
+        draws: tuple[Ints, Floats],
+        movable: range,
+        turns: int,
+        seed: int = 0,
+        percentile: float | None = None,
+    ) -> None:
+        self.layout, self.state = layout, state.fresh()
+        dues, late_costs = network.derived(_terms)
+        by_makespan = network.objective == "makespan"
+        settings = np.zeros(1, SETTINGS)
+        settings["random"], settings["by_makespan"] = seed, by_makespan
+        lengths = layout.modes["length"][layout.tasks["first_mode"]]
+        self.scale = float(lengths.sum() / max(1, len(lengths))) * (1 if by_makespan else late_costs.max(initial=1e-4))
+        self.bench = Bench(
+            settings=settings,
+            courses=np.zeros((4, turns), TURN),
+            outcomes=np.zeros((3, len(draws[0]))),
+            values=np.full(3, np.inf),
+            runs=draws[0],
+            factors=draws[1],
+            dues=dues,
+            late_costs=late_costs,
+            finishes=np.zeros(len(dues), np.int64),
+            marks=np.zeros(len(network.tasks) + len(network.pools), np.int64),
+            first_movable=movable.start,
+            stop_movable=movable.stop,
+            percentile=-1.0 if percentile is None else float(percentile),
+            unfinished=1e4 * self.scale * len(lengths),
+        )
+
+    @property
+    def work(self) -> int:
+        return int(self.bench.settings["work"][0])
+
+    def offer(self, course: Records) -> float:
+        """Returns the course's value, and carries on from it if it is the best yet."""
+        consider(self.layout, self.state, self.bench, course)
+        return float(self.bench.values[TRIAL])
+
+    def advance(self, heat: float, work: float) -> None:
+        """`heat` is a share of a typical task's length."""
+        if self.bench.stop_movable > self.bench.first_movable:
+            anneal(self.layout, self.state, self.bench, heat * self.scale, self.work + int(work))
+        else:
+            self.bench.settings["work"] += int(work) + 1
+
+    def best(self) -> Course:
+        """The movable turns of the best course."""
+        rows = self.bench.courses[BEST, self.bench.first_movable : self.bench.stop_movable]
+        modes = rows["mode"] - self.layout.tasks["first_mode"][rows["task"]]
+        columns = zip(rows["task"].tolist(), modes.tolist(), rows["gate"].tolist(), strict=True)
+        return tuple(Turn(task, mode, None, gate) for task, mode, gate in columns)
+
+
+def _terms(network: Network) -> tuple[Ints, Floats]:
+    """Each order's due date and cost of lateness."""
+    dues = np.array([max(0, order.due or 0) for order in network.orders], np.int64)
+    late_costs = np.array([order.late_cost * (order.due is not None) for order in network.orders], float)
+    return dues, late_costs
