@@ -16,8 +16,8 @@ from simulation.policies import Policy
 
 class Chain(NamedTuple):
     tasks: frozenset[int]
-    time_in: dict[int, int]  # by pool, for how long a task of the chain held it
-    awaited: frozenset[int]  # the pools in which the chain waited for room
+    pools: frozenset[int]  # that those tasks held
+    waits: dict[int, int]  # by pool, for how long the chain waited for room in it
 
 
 class TaskCriticality(NamedTuple):
@@ -29,11 +29,11 @@ class PoolCriticality(NamedTuple):
     pool: str
     critical: Share  # a task of the chain held it
     awaited: Share  # the chain waited for room in it
-    time: Stats  # for which the chain held it
+    waited: Stats  # for how long, over all the runs
 
 
 class Criticality(NamedTuple):
-    """The most critical first. Tasks that were on no chain are left out."""
+    """The most critical tasks first, without those on no chain; the pools by how long the chain waited for them."""
 
     tasks: list[TaskCriticality]
     pools: list[PoolCriticality]
@@ -45,31 +45,30 @@ class _Link(NamedTuple):
     time: int
     task: int  # NONE if the room came from a repair or the end of a shortage
     pool: int = NONE
+    since: int = 0  # from when the chain waited for that room
 
 
 def critical_chain(occupancy: Occupancy, plan: Plan, policy: Policy) -> Chain:
     """Where several things let a task start at the same instant, all of them are followed."""
     slots, causes = occupancy.trace.slots, _Causes(occupancy, plan, policy)
-    until = {index: slot.end for index, slot in slots.items() if slot.end == occupancy.trace.makespan}
-    awaited: set[int] = set()
-    pending, seen = list(until), set(until)
+    critical = {index for index, slot in slots.items() if slot.end == occupancy.trace.makespan}
+    spells: dict[int, list[Span]] = defaultdict(list)
+    pending, seen = list(critical), set(critical)
     while pending:
         index = pending.pop()
         links = causes.links(index)
-        awaited.update(link.pool for link in links if link.pool != NONE)
-        earlier = {link.task: link.time for link in links if link.task != NONE}
-        until |= {task: max(time, until.get(task, 0)) for task, time in earlier.items()}
+        for link in links:
+            if link.pool != NONE and link.since < link.time:
+                spells[link.pool].append((link.since, link.time))
+        earlier = {link.task for link in links} - {NONE}
+        critical |= earlier
         # The task ahead in a queue matters by its start alone, so the chain passes through it without counting it.
-        fresh = set(earlier if links else causes.ahead_in_queue(index)) - seen
+        fresh = (earlier if links else set(causes.ahead_in_queue(index))) - seen
         seen |= fresh
         pending += fresh
-    held: dict[int, list[Span]] = defaultdict(list)
-    for index, end in until.items():
-        for pool in slots[index].units:
-            held[pool].append((max(occupancy.origin, slots[index].start), end))
-    time_in = {pool: sum(end - begin for begin, end in merged(spans)) for pool, spans in held.items()}
-    past = plan.network.known.pins.keys() - plan.network.known.running
-    return Chain(frozenset(until.keys() - past), time_in, frozenset(awaited))
+    critical -= plan.network.known.pins.keys() - plan.network.known.running
+    waits = {pool: sum(end - begin for begin, end in merged(spans)) for pool, spans in spells.items()}
+    return Chain(frozenset(critical), frozenset(pool for index in critical for pool in slots[index].units), waits)
 
 
 class _Causes:
@@ -96,12 +95,13 @@ class _Causes:
             return []
         task, since = self.network.tasks[index], self._since(index)
         links = [_Link(self.slots[before].handover, before) for before in task.after if before in self.slots]
-        ready = max([self.network.orders[task.order].release, *(link.time for link in links)])
+        ready = max(self.occupancy.origin, self.network.orders[task.order].release, *(link.time for link in links))
         for pool, units in self.slots[index].units.items():
-            links += self._room_made(pool, len(units), max(since, ready), self.slots[index].start)
-        last = max([since, ready, *(link.time for link in links)])
-        # Room that came just as the task was ready is a link, but the task did not wait for it.
-        return [link if last > ready else link._replace(pool=NONE) for link in links if link.time == last]
+            for time, ender in self._room_made(pool, len(units), max(since, ready), self.slots[index].start):
+                # Before the task in the way had started, the chain was waiting for whatever that one waited for.
+                links.append(_Link(time, ender, pool, ready if ender == NONE else max(ready, self.slots[ender].start)))
+        last = max(since, ready, *(link.time for link in links))
+        return [link for link in links if link.time == last]
 
     def ahead_in_queue(self, index: int) -> list[int]:
         planned = self.plan.slots.get(index)
@@ -118,14 +118,14 @@ class _Causes:
         hours = self.network.calendars[calendar]
         return hours.reached(worked) if (worked := hours.worked(start)) else 0
 
-    def _room_made(self, pool: int, count: int, since: int, start: int) -> Iterator[_Link]:
-        """What ended the pool's last spell without room for the task, if that was from `since` to `start`."""
+    def _room_made(self, pool: int, count: int, since: int, start: int) -> Iterator[tuple[int, int]]:
+        """When the pool last came to have room, if that was from `since` to `start`, and by the end of which tasks."""
         changes = {start}
         for times in (self.occupancy.held[pool].times, self.occupancy.lost[pool].times) if since < start else ():
             changes.update(times[bisect_right(times, since - 1) : bisect_right(times, start)].tolist())
         for time in sorted(changes, reverse=True):
             if time > self.occupancy.origin and self.occupancy.free(pool, time - 1) < count:
-                yield from (_Link(time, ender, pool) for ender in self._enders.get((pool, time), [NONE]))
+                yield from ((time, ender) for ender in self._enders.get((pool, time), [NONE]))
                 return
 
 
@@ -136,12 +136,12 @@ def criticality(network: Network, chains: Sequence[Chain], certain: bool) -> Cri
     pools = [
         PoolCriticality(
             pool.name,
-            share(np.array([number in chain.time_in for chain in chains]), certain),
-            share(np.array([number in chain.awaited for chain in chains]), certain),
-            stats(np.array([chain.time_in.get(number, 0) for chain in chains]), network.clock.ticks_per_unit, certain),
+            share(np.array([number in chain.pools for chain in chains]), certain),
+            share(np.array([number in chain.waits for chain in chains]), certain),
+            stats(np.array([chain.waits.get(number, 0) for chain in chains]), network.clock.ticks_per_unit, certain),
         )
         for number, pool in enumerate(network.pools)
         if pool.size and chains
     ]
-    pools.sort(key=lambda pool: (pool.awaited.p, pool.time.mean), reverse=True)
+    pools.sort(key=lambda pool: (pool.waited.mean, pool.critical.p), reverse=True)
     return Criticality([TaskCriticality(index, shares[counts[index]]) for index in ranked], pools)

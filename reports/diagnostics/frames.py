@@ -21,9 +21,9 @@ def critical_tasks(network: Network, traced: Traced) -> pd.DataFrame:
 
 
 def pools(traced: Traced) -> pd.DataFrame:
-    chains = {found.pool: (found.critical, found.awaited, found.time) for found in traced.criticality.pools}
+    chains = {found.pool: (found.critical, found.awaited, found.waited) for found in traced.criticality.pools}
     rows = [(use.pool, use.size, traced.finished, use.used, use.lost, *chains[use.pool]) for use in traced.use]
-    estimates = ["used", "lost", "critical", "awaited", "time_on_chain"]
+    estimates = ["used", "lost", "critical", "awaited", "waited"]
     return _frame(traced.basis.policy.name, ["pool", "units", "runs"], estimates, rows)
 
 

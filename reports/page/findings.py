@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reports.diagnostics.tornado import Effect
 from reports.outcomes import Paired
-from reports.page.reading import SAFE, Reading, is_at_risk
+from reports.page.reading import SAFE, Reading, chance_text, is_at_risk
 from reports.page.wording import POLICY_MEANINGS, amount, counted, listed, named, size
 from reports.phrases import percent, share_with_interval
 from simulation.policies import HINDSIGHT, RESOLVE
@@ -102,8 +102,8 @@ def _at_risk(reading: Reading) -> Finding:
     state = f"{'is' if len(risky) == 1 else 'are'} {'at risk' if by_chance else 'late'}"
     names = listed([named(name) for name in risky])
     of_all = counted(len(due), "order") + " with a due date" * (len(due) < len(reading.outcome.orders))
-    chances = listed([f"{named(name)} {percent(order.on_time.p)}" for name, order in list(risky.items())[:5]])
-    details = [f"The chance of being on time is under {SAFE:.0%}: {chances}."] * by_chance
+    chances = listed([f"{named(name)} {chance_text(order)}" for name, order in list(risky.items())[:5]])
+    details = [f"At risk means less than a {SAFE:.0%} chance of being on time: {chances}."] * by_chance
     if late := [named(name) for name, order in risky.items() if (order.planned or 0) > (order.due or 0)]:
         details.append(f"{listed(late)} {'is' if len(late) == 1 else 'are'} late even in the plan.")
     return Finding(question, "orders", f"{len(risky):,} of {of_all} {state}: {names}.", details)
@@ -126,9 +126,8 @@ def _why(reading: Reading) -> Finding:
         details.append(f"This is from {reading.basis(tornado.basis)}.")
     for pool in traced.criticality.pools[:1]:
         if pool.awaited.p:
-            how_often = f", in {percent(pool.awaited.p)} of the runs" * (traced.finished > 1)
-            most = " most often" * (traced.finished > 1)
-            details.append(f"The work that decides the finish waits{most} for {named(pool.pool)}{how_often}.")
+            wait = reading.words.length(pool.waited.mean) + " per run" * (traced.finished > 1)
+            details.append(f"The work that decides the finish waits longest for {named(pool.pool)}: {wait}.")
     return Finding("Why?", "why", answer, details)
 
 
@@ -158,14 +157,12 @@ def _what_to_do(reading: Reading) -> Finding:
     elif rivals:
         answer = f"Stay with {named(reading.reference)}: no other policy tried does clearly better."
     else:
-        answer = f"Only {named(reading.reference)} was simulated."
+        answer = f"Compare ways of reacting: only {named(reading.reference)} was simulated."
     details = [_gain(reading, name) for name in dict.fromkeys([best, RESOLVE]) if name in rivals and name]
     details += _side_effects(reading, best) if best else []
     has_risks = bool(reading.result.diagnostics.tornado.effects)
-    if RESOLVE not in reading.result.samples and has_risks:
-        details.append("To see what re-solving gains, add --policy resolve.")
-    elif not rivals and has_risks:
-        details.append("To see what re-solving gains, add --policy keep-order.")
+    if has_risks and (RESOLVE not in reading.result.samples or not rivals):
+        details.append("To see what re-solving gains, simulate both keep-order and resolve.")
     advice, command = _more_capacity(reading)
     if not rivals and not has_risks:
         answer = "Follow the plan." if reading.network.tasks else "Add orders to the scenario."
@@ -205,7 +202,9 @@ def difference(reading: Reading, against: Paired) -> str:
         parts.append(f"{'raises' if tardiness.sign > 0 else 'cuts'} the cost of lateness by {size(tardiness)}")
     if parts:
         ordered = parts if reading.network.objective == "makespan" else parts[::-1]
-        return " and ".join(ordered) + ", on average" * (not reading.certain)
+        return (" and " if makespan.sign == tardiness.sign else " but ").join(ordered) + ", on average" * (
+            not reading.certain
+        )
     if makespan.n and makespan.min == makespan.max == tardiness.min == tardiness.max == 0:
         return "changes nothing"
     return f"makes no difference that {counted(makespan.n, 'run')} can show"

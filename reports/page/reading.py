@@ -9,6 +9,7 @@ import numpy as np
 from reports.diagnostics.sampling import Basis, leading_policy
 from reports.outcomes import OrderOutcome, Outcome, Paired, is_certain, paired
 from reports.page.wording import Wording, counted, named
+from reports.phrases import percent
 from reports.simulated import Simulation
 from reports.statistics import Stats
 from scenarios.clock import NEVER
@@ -82,12 +83,12 @@ class Reading:
     def on_objective(self, found: Paired | Outcome) -> Stats:
         return found.makespan if self.network.objective == "makespan" else found.tardiness
 
-    def promise(self, percent: int) -> float | None:
-        """The time by which that share of all the runs has ended; None if too many never end."""
+    def promise(self, sure: int) -> float | None:
+        """The time by which `sure` percent of all the runs has ended; None if too many never end."""
         if not self.outcome.finished_only:
-            return float(getattr(self.outcome.makespan, f"p{percent}"))
+            return float(getattr(self.outcome.makespan, f"p{sure}"))
         ends = np.sort(self.result.samples[self.policy].makespan)
-        end = int(ends[math.ceil(percent * len(ends) / 100) - 1])
+        end = int(ends[math.ceil(sure * len(ends) / 100) - 1])
         return self.network.clock.number(end) if end < NEVER else None
 
     def basis(self, basis: Basis, finished: int | None = None) -> str:
@@ -103,3 +104,9 @@ class Reading:
 
 def is_at_risk(order: OrderOutcome) -> bool:
     return order.due is not None and order.on_time.p is not None and order.on_time.p < SAFE
+
+
+def chance_text(order: OrderOutcome) -> str:
+    """The chance of an order at risk is never rounded up to the safe level."""
+    text = percent(order.on_time.p)
+    return f"<{text}" if is_at_risk(order) and text == percent(SAFE) else text

@@ -13,7 +13,7 @@ from reports.page.cells import (
     percentile_cell,
     share_cell,
 )
-from reports.page.reading import Reading, is_at_risk
+from reports.page.reading import Reading, chance_text, is_at_risk
 from reports.page.wording import counted
 from reports.phrases import as_share
 from reports.statistics import Stats
@@ -59,7 +59,9 @@ def _order_row(reading: Reading, name: str, is_rush: bool) -> dict[str, Cell]:
 
 
 def _chance(order: OrderOutcome, bar: bool = False) -> Cell:
-    return BLANK if order.due is None else share_cell(order.on_time, bar, is_at_risk(order))
+    if order.due is None:
+        return BLANK
+    return share_cell(order.on_time, bar, is_at_risk(order))._replace(text=chance_text(order))
 
 
 def sources(reading: Reading) -> Table:
@@ -110,8 +112,8 @@ def pools(reading: Reading) -> Table:
         {
             "Pool": Cell(found.pool, counted(uses[found.pool].size, "unit")),
             "Chain waits for it": share_cell(found.awaited, bar=True),
+            "Mean wait": length_cell(reading.words, found.waited),
             "On the chain": share_cell(found.critical),
-            "Time on the chain": length_cell(reading.words, found.time),
             "In use": share_cell(as_share(uses[found.pool].used), bar=True),
             "Down or short": share_cell(as_share(uses[found.pool].lost)),
         }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reports.compared import BASE, Comparison
-from reports.outcomes import Outcome, Paired
+from reports.outcomes import Outcome, Paired, paired
 from reports.page.cells import (
     BLANK,
     Cell,
@@ -74,6 +74,16 @@ class Study:
 
         return sorted(self.result.variants, key=rank)
 
+    def title(self, name: str) -> str:
+        """A point of a grid gets a space after each comma, where a line may break."""
+        changes = self.result.changes[name]
+        return (
+            ", ".join(f"{path}={value}" for path, value in changes.items()) if self.result.swept and changes else name
+        )
+
+    def named(self, name: str) -> str:
+        return named(self.title(name))
+
     def _differs(self, name: str, policy: str) -> bool:
         against = self.against(name, policy)
         stuck = self.outcome(name, policy).unfinished.p != self.outcome(BASE, policy).unfinished.p
@@ -84,8 +94,8 @@ def findings(study: Study) -> list[Finding]:
     found = [_best(study)]
     found += [_cheapest(study)] if study.has_costs else []
     found += [_safest(study)] if study.outcome(BASE).service.n else []
-    if impossible := [named(name) for name in study.result.impossible]:
-        answer = f"{listed(impossible)} {'has' if len(impossible) == 1 else 'have'} no possible plan."
+    if impossible := [f"“{study.named(name)}”" for name in study.result.impossible]:
+        answer = f"{listed(impossible, 3)} {'has' if len(impossible) == 1 else 'have'} no possible plan."
         found.append(Finding("What cannot work?", "impossible", answer, []))
     return found
 
@@ -100,17 +110,27 @@ def _best(study: Study) -> Finding:
     stuck, change = study.outcome(best).unfinished.p or 0, study.base.on_objective(study.against(best))
     if stuck < stuck_base:
         detail = f"It finishes {percent(1 - stuck)} of the runs, and the base {percent(1 - stuck_base)}."
-        return Finding(question, "ranking", f"{named(best)}.", [detail])
+        return Finding(question, "ranking", f"{study.named(best)}.", [detail])
     if stuck > stuck_base:
         return Finding(question, "ranking", "The base.", ["Every variant leaves more runs unable to finish."])
     gain = difference(study.base, study.against(best))
     if change.sign >= 0:
         answer = "The base." if change.sign else "No variant is clearly better than the base."
-        return Finding(question, "ranking", answer, [f"The best of the others, {named(best)}, {gain}."])
+        return Finding(question, "ranking", answer, [f"The best of the others, {study.named(best)}, {gain}."])
     details = [f"Against the base, it {gain}."]
     for second in others[1:2]:
-        details.append(f"The next variant, {named(second)}, {difference(study.base, study.against(second))}.")
-    return Finding(question, "ranking", f"{named(best)}.", details)
+        details.append(f"The next variant, {study.named(second)}, {difference(study.base, study.against(second))}.")
+        if not study.base.certain and not _are_apart(study, best, second):
+            details.append("The two are too close to rank with confidence.")
+    return Finding(question, "ranking", f"{study.named(best)}.", details)
+
+
+def _are_apart(study: Study, one: str, other: str) -> bool:
+    ours, theirs = (study.result.variants[name].measures[study.policy] for name in (one, other))
+    against = paired(ours, theirs, study.base.network.objective, study.base.network.clock.ticks_per_unit, False)
+    return (
+        bool(study.base.on_objective(against).sign) or study.outcome(one).unfinished != study.outcome(other).unfinished
+    )
 
 
 def _finishers(study: Study) -> list[str]:
@@ -130,23 +150,24 @@ def _cheapest(study: Study) -> Finding:
         detail = f"That is {size(saving)} less than the base."
     else:
         detail = f"It is not clearly cheaper than the base in {counted(saving.n, 'paired run')}."
-    return Finding(question, "cost", f"{named(cheapest)}, at {cost} on average.", [detail, scope])
+    return Finding(question, "cost", f"{study.named(cheapest)}, at {cost} on average.", [detail, scope])
 
 
 def _safest(study: Study) -> Finding:
     safest = max(study.result.variants, key=lambda name: study.outcome(name).service.mean or 0)
     ours, theirs = (percent(study.outcome(name).service.mean) for name in (safest, BASE))
-    answer = f"{'The base' if safest == BASE else named(safest)}, with {ours} of the orders on time."
+    answer = f"{'The base' if safest == BASE else study.named(safest)}, with {ours} of the orders on time."
     return Finding("Which keeps most promises?", "ranking", answer, [f"The base has {theirs}."] * (safest != BASE))
 
 
 def ranking(study: Study, policy: str) -> Table:
     words, rows = study.base.words, []
     any_stuck = any(study.outcome(name, policy).finished_only for name in study.result.variants)
+    any_moved = any(study.outcome(name, policy).replans.mean for name in study.result.variants)
     for rank, name in enumerate(study.ranked(policy), 1):
         outcome, against, is_base = study.outcome(name, policy), study.against(name, policy), name == BASE
         row = {
-            "Variant": Cell(name, "finished runs only" * outcome.finished_only),
+            "Variant": Cell(study.title(name), "finished runs only" * outcome.finished_only),
             "Rank": Cell(str(rank), key=rank),
             "Mean finish": mean_instant_cell(words, outcome.makespan),
             "Against the base": BLANK if is_base else length_cell(words, against.makespan, signed=True),
@@ -158,6 +179,8 @@ def ranking(study: Study, policy: str) -> Table:
         if study.has_costs:
             row["Total cost"] = amount_cell(outcome.cost)
             row["Cost against the base"] = BLANK if is_base else amount_cell(against.cost, signed=True)
+        if any_moved:
+            row["Starts moved"] = amount_cell(outcome.stability["tasks_moved"])
         rows.append(row | ({"Cannot finish": share_cell(outcome.unfinished)} if any_stuck else {}))
     return Table(f"ranking-{study.policies.index(policy) + 1}", rows)
 
@@ -166,12 +189,12 @@ def plans(study: Study) -> Table:
     """What each variant changes, and how good its plan is known to be."""
     rows = []
     for name, variant in study.result.variants.items():
-        changes = "; ".join(f"{path} = {shorten(str(value), 80)}" for path, value in study.result.changes[name].items())
+        changes = "; ".join(f"{path}={shorten(str(value), 80)}" for path, value in study.result.changes[name].items())
         plan = variant.plan
         rows.append(
             {
-                "Variant": Cell(name),
-                "Changes": Cell(changes) if changes else BLANK,
+                "Variant": Cell(study.title(name)),
+                **({} if study.result.swept else {"Changes": Cell(changes) if changes else BLANK}),
                 "Planned finish": instant_cell(study.base.words, plan.makespan),
                 "Plan holds": share_cell(study.outcome(name).within_plan),
                 "Plan's gap": Cell("optimal" if plan.status == "optimal" else f"{plan.gap:.1%}", key=plan.gap),

@@ -2,7 +2,7 @@
 #
 # It shows a rush order, a lane closure, a cancellation, and the settings for rescheduling.
 # The question: each new plan upsets the floor. How much does re-solving gain, and how much of
-# that is left if the next shift is frozen, or if the planner takes longer to answer?
+# that is left if the next day is frozen, or if the planner needs half a day to answer?
 name: Book printers in a rough week
 start: 2026-09-07 06:00
 objective: tardiness
@@ -89,6 +89,6 @@ rescheduling:
 simulation: {runs: 200, policies: [keep-order, dispatch, resolve]}
 
 what_if:
-  freeze-a-shift: {rescheduling.freeze: 8}
-  slow-planner: {rescheduling.latency: 6}
+  freeze-a-day: {rescheduling.freeze: 24}
+  slow-planner: {rescheduling.latency: 12}
   move-freely: {rescheduling.freeze: 0, rescheduling.move_cost: 0}

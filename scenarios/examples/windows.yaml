@@ -2,7 +2,7 @@
 #
 # It shows shifts, holidays, crews, planned maintenance and due dates.
 # The question: the holidays and a service of the spray booth fall in a full order book.
-# What keeps the most promises: a Saturday shift, another glazier, or putting off the service?
+# What cuts the lateness more: a Saturday shift, or another glazier?
 name: Timber windows round Easter
 start: 2026-03-30 06:00
 objective: tardiness
@@ -93,4 +93,3 @@ simulation: {runs: 200, policies: [keep-order, resolve]}
 what_if:
   saturday-shift: {calendars.days.open: [Mon-Fri 07:00-16:00, Sat 07:00-13:00]}
   third-glazier: {sites.Glazing.resources.glazier: 3, sites.Glazing.machines: 6}
-  service-in-may: {disruptions.1.at: 2026-05-05 06:00}

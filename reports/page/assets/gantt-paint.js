@@ -14,7 +14,7 @@ const headerHeight = (lanes) => AXIS_HEIGHT + lanes.length * LANE_HEIGHT;
 class Painter {
   constructor(context, scene) {
     Object.assign(this, scene, { context, hits: [], header: headerHeight(scene.lanes) });
-    this.ticks = ticksBetween(this.from, this.to, ((data.withYear ? 112 : 76) * (this.to - this.from)) / this.plotWidth);
+    this.ticks = ticksBetween(this.from, this.to, ((data.withYear ? 112 : 78) * (this.to - this.from)) / this.plotWidth);
   }
 
   get plotWidth() {
@@ -50,7 +50,7 @@ class Painter {
       this.paintSlots(row, row.planned, y + 4, row.height - 9, true);
     }
     for (const downtime of row.trouble) this.paintTrouble(downtime, y + 1, row.height - 3);
-    if (row.order && row.order.due !== null) this.paintDue(row.order, y + row.height / 2);
+    if (row.order && row.order.due !== null) this.paintDue(row.order, y + 6);
   }
 
   paintSlots(row, slots, y, height, isMain) {
@@ -119,7 +119,7 @@ class Painter {
     const { context } = this;
     const x = this.x(order.due);
     context.beginPath();
-    for (const [dx, dy] of [[0, -7], [5, 0], [0, 7], [-5, 0]]) context.lineTo(x + dx, y + dy);
+    for (const [dx, dy] of [[-6, -5], [6, -5], [0, 6]]) context.lineTo(x + dx, y + dy);
     context.closePath();
     Object.assign(context, { fillStyle: COLOURS.alert, strokeStyle: "#fff" });
     context.fill();

@@ -2,6 +2,7 @@
 
 const TALLEST = { screen: 640, print: 1300 };
 const ZOOM_STEP = 1.6;
+const TASKS_AT_FIRST = 500;
 
 class Gantt {
   constructor() {
@@ -13,6 +14,9 @@ class Gantt {
     const last = Math.max(MINUTE, plan.end, ...runs.map((run) => run.end));
     this.whole = { from: first, to: last + 0.02 * (last - first) };
     Object.assign(this, this.whole, { rows: [], lanes: [], hits: [], time: null, medium: "screen" });
+    // A large plan opens on its beginning, since as a whole it is only specks.
+    const starts = plan.slots.map((slot) => slot.start).sort((a, b) => a - b);
+    if (starts.length > 2 * TASKS_AT_FIRST) this.to = Math.max(first + MINUTE, starts[TASKS_AT_FIRST]);
     this.listenToPointer();
     this.listenToControls();
   }
@@ -43,6 +47,7 @@ class Gantt {
     const scene = { width, height, gutter, from, to, rows, lanes, run, showsChain, scrolled: scroller.scrollTop };
     this.hits = new Painter(context, scene).paint();
     byId("gantt-range").textContent = spanText(from, to);
+    byId("gantt-more").hidden = height === fullHeight;
     byId("zoom-out").disabled = byId("zoom-fit").disabled = from === this.whole.from && to === this.whole.to;
     this.tip.hidden = true;
     this.markTime(this.time);

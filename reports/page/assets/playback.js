@@ -27,8 +27,7 @@ class Playback {
   /** The time stays where it was, so that two runs can be compared at one instant. */
   show(schedule) {
     this.schedule = schedule;
-    // It opens part of the way in, where there is something to see.
-    this.time = Math.min(this.time ?? Math.round(schedule.end / 3), schedule.end);
+    this.time = Math.min(this.time ?? livelyTime(schedule), schedule.end);
     this.slider.max = schedule.end;
     this.draw();
   }
@@ -75,6 +74,13 @@ class Playback {
       "A site's ring shows how many of its machines and resources are in use.",
     ].join(" ");
   }
+}
+
+/** Where the slider opens: while a load of the first half is on its way, so that there is something to see. */
+function livelyTime({ slots, end }) {
+  const hauls = slots.filter((slot) => slot.task.isHaul && slot.handover < Infinity).sort((a, b) => a.start - b.start);
+  const haul = hauls[Math.floor(hauls.length / 3)];
+  return Math.max(0, Math.round(haul ? (haul.start + haul.handover) / 2 : end / 3));
 }
 
 /** By pool, the units held and the idle ones that are down or short; and the work under way. */

@@ -45,7 +45,7 @@ function readSchedule(raw) {
 
 function numberText(value) {
   const size = Math.abs(value);
-  return value.toLocaleString("en", { maximumFractionDigits: size >= 1000 ? 0 : size >= 10 ? 1 : size >= 0.1 ? 2 : 3 });
+  return value.toLocaleString("en", { maximumFractionDigits: size >= 10 ? 1 : size >= 0.1 ? 2 : 3 });
 }
 
 const lengthText = (seconds) => `${numberText(seconds / data.secondsPerUnit)} ${data.unit}`;

@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
@@ -66,10 +66,10 @@ def stripe_rows(axes: Axes, count: int) -> None:
         axes.axhspan(row - 0.5, row + 0.5, color=WASH, linewidth=0, zorder=0)
 
 
-def add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+def add_legend(figure: Figure | SubFigure, entries: Mapping[str, Artist]) -> None:
     """Above the drawing. The texts are set afterwards, since matplotlib may hide one that begins with _."""
     names = [label(name, 24) for name in entries]
-    columns = max(1, int(figure.get_figwidth() / (0.42 + 0.9 * LETTER * max(map(width_of, names)))))
+    columns = max(1, int(figure.bbox.width / figure.dpi / (0.42 + 0.9 * LETTER * max(map(width_of, names)))))
     legend = figure.legend(
         list(entries.values()),
         ["-"] * len(names),
@@ -145,9 +145,7 @@ def draw_estimates(axes: Axes, estimates: Mapping[int, Sequence[Estimate]]) -> N
 
 def label_points(axes: Axes, points: Iterable[tuple[float, float, str]]) -> None:
     """Each text goes to a corner of its point where it covers no other; one that finds none is left out."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    figure.draw_without_rendering()
+    axes.figure.figure.draw_without_rendering()
     by_place: dict[tuple[float, float], list[str]] = {}
     for x, y, text in points:
         by_place.setdefault((x, y), []).append(text)

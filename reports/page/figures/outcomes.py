@@ -18,7 +18,7 @@ from scenarios.clock import NEVER
 from simulation.policies import HINDSIGHT
 from simulation.results import ABSENT
 
-MOST_ORDERS = 15
+MOST_ORDERS = 20
 
 
 def charts(reading: Reading) -> dict[str, Chart]:
@@ -39,9 +39,13 @@ def _order_charts(reading: Reading) -> dict[str, Chart]:
     listed = [name for name in reading.by_urgency if targets[name] is not None and orders[name].on_time.n]
     shown = listed[:MOST_ORDERS]
     part = f" These are the first {len(shown)} of the table's {len(orders):,}." * (len(shown) < len(listed))
-    height = 1.0 + len(shown) * (0.17 + 0.05 * min(len(reading.result.policies), 5))
-    if shown and reading.has_due_dates:
-        caption = f"Lines are 95% intervals. Left of the dashed line, at {SAFE:.0%}, an order is at risk.{part}"
+    height = 1.0 + len(shown) * (0.15 + 0.05 * min(len(reading.result.policies), 5))
+    if part and reading.has_due_dates:
+        caption = f"All {len(listed):,} orders, each policy's least safe first. Below the dashed line they are at risk."
+        draw = partial(_all_chances, reading)
+        found["on-time"] = Chart("Each order's chance of being on time", caption, draw, height)
+    elif shown and reading.has_due_dates:
+        caption = f"Lines are 95% intervals. Left of the dashed line, at {SAFE:.0%}, an order is at risk."
         found["on-time"] = Chart(
             "Each order's chance of being on time", caption, partial(_chances, reading, shown), height
         )
@@ -104,6 +108,20 @@ def _chances(reading: Reading, orders: list[str], figure: Figure) -> None:
     marks.series_legend(figure, {name: number for number, name in enumerate(outcomes)})
 
 
+def _all_chances(reading: Reading, figure: Figure) -> None:
+    axes, outcomes = figure.subplots(), reading.result.policies
+    for number, outcome in enumerate(outcomes.values()):
+        due = (order.on_time.p for order in outcome.orders.values() if order.due is not None)
+        chances, (colour, marker) = sorted(chance for chance in due if chance is not None), series(number)
+        style = {"color": colour, "marker": marker, "markevery": 0.12, "errorbar": None}
+        sns.lineplot(x=range(1, len(chances) + 1), y=chances, ax=axes, **style)
+    axes.axhline(SAFE, color=ALERT, linestyle="--", linewidth=0.9)
+    axes.set(ylim=(-0.02, 1.02), xlabel="Orders", ylabel="Chance of being on time")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    marks.plain_numbers(axes.xaxis, 6)
+    marks.series_legend(figure, {name: number for number, name in enumerate(outcomes)})
+
+
 def _margins(reading: Reading, targets: dict[str, float], target: str, figure: Figure) -> None:
     axes, runs, rows = figure.subplots(), reading.result.samples[reading.policy], range(len(targets))
     columns = {order.name: number for number, order in enumerate(reading.network.orders)}
@@ -122,7 +140,7 @@ def _margins(reading: Reading, targets: dict[str, float], target: str, figure: F
     axes.set_xlabel(f"Time after the {target} ({reading.network.clock.unit})")
     key = {
         "P50": Line2D([], [], color=INK, marker="o", ms=4, ls=""),
-        "P10 to P90": Line2D([], [], color=PALE_BLUE, lw=7),
+        "P10 to P90": Line2D([], [], color=PALE_BLUE, lw=7, solid_capstyle="butt"),
     }
     marks.add_legend(figure, key)
 

@@ -70,11 +70,11 @@ def _gantt(reading: Reading, slots: Slots, figure: Figure) -> None:
             loads[task.order, task.step] += 1
     marks.draw_bars(axes, bars, (WIDE - 2) / (high - low))
     legend: dict[str, Artist] = {"Load": Line2D([], [], color=MUTED)} if loads else {}
-    dues = [(number(due), row) for order, row in rows.items() if (due := network.orders[order].due) is not None]
+    dues = [(number(due), row - 0.36) for order, row in rows.items() if (due := network.orders[order].due) is not None]
     if dues := [(due, row) for due, row in dues if low <= due <= 1.3 * high]:
         high = max(high, 1.01 * max(due for due, _ in dues))
         times, places = zip(*dues, strict=True)
-        legend["Due"] = axes.scatter(times, places, marker="d", s=30, color=ALERT, linewidth=0, zorder=4)
+        legend["Due"] = axes.scatter(times, places, marker="v", s=34, color=ALERT, linewidth=0, zorder=4)
     if closed := _shade_closed_hours(reading, axes, high):
         legend["Every calendar closed"] = closed
     marks.name_rows(axes, [network.orders[order].name for order in rows])

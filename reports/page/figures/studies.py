@@ -6,21 +6,27 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from reports.compared import BASE
 from reports.page.figures import marks
 from reports.page.figures.chart import Chart
-from reports.page.palette import BLUE, INK, MUTED, series
+from reports.page.palette import BLUE, INK, MARKERS, MUTED, series
 from reports.page.variants import Study
 from reports.page.wording import amount, named
 from reports.phrases import as_share
 from reports.statistics import Stats
 
-MOST_VARIANTS, MOST_TICKS, MOST_WRITTEN = 20, 10, (8, 14)
+MOST_VARIANTS, MOST_TICKS, MOST_WRITTEN = 20, 10, (7, 14)
+Column = npt.NDArray[np.float64]
+Flags = npt.NDArray[np.bool_]
 
 
 class _Measure(NamedTuple):
@@ -49,7 +55,8 @@ def charts(study: Study) -> dict[str, Chart]:
     if study.has_costs:
         against = "service" if study.has_due_dates else "finish"
         caption = f"Means under {named(study.policy)}, with 95% intervals. Filled points are those that no other"
-        caption += " beats on both." + _finished_only(study)
+        caption += " beats on both." + " Numbers are ranks in the table." * (len(others) >= len(MARKERS))
+        caption += _finished_only(study)
         found["cost-service"] = Chart(f"Cost against {against}", caption, partial(_cost_and_service, study), 3.6)
     return found
 
@@ -91,15 +98,18 @@ def _paired(study: Study, measure: _Measure, shown: list[str], figure: Figure) -
     marks.zero_line(axes)
     marks.name_rows(axes, [_short_name(study, name) for name in shown], 26)
     axes.set_xlabel(_change_label(study, measure))
-    marks.plain_numbers(axes.xaxis, 4)
+    marks.plain_numbers(axes.xaxis)
     marks.series_legend(figure, numbers)
 
 
 def _short_name(study: Study, name: str) -> str:
-    """A point of a grid goes by the last word of each path: `tractors=8, machines=4`."""
+    """A point of a grid goes by as little of each path as tells them apart: `tractors=8, machines=4`."""
     if not study.result.swept or name == BASE:
         return name
-    return ", ".join(f"{path.rpartition('.')[2]}={value}" for path, value in study.result.changes[name].items())
+    paths = [path.split(".") for path in study.result.swept]
+    words = next((n for n in range(1, 4) if len({tuple(path[-n:]) for path in paths}) == len(paths)), 0)
+    values = study.result.changes[name].values()
+    return ", ".join(f"{'.'.join(path[-words:])}={value}" for path, value in zip(paths, values, strict=True))
 
 
 def _values(study: Study, path: str) -> list[str]:
@@ -206,20 +216,29 @@ def _cost_and_service(study: Study, figure: Figure) -> None:
     unbeaten = _unbeaten(costs[:, 0], gains[:, 0], np.greater if measure is _SERVICE else np.less)
     axes.hlines(gains[:, 0], costs[:, 1], costs[:, 2], color=BLUE, alpha=0.4, linewidth=1)
     axes.vlines(costs[:, 0], gains[:, 1], gains[:, 2], color=BLUE, alpha=0.4, linewidth=1)
-    for chosen, face in ((~unbeaten, "white"), (unbeaten, BLUE)):
-        sns.scatterplot(
-            x=costs[chosen, 0], y=gains[chosen, 0], color=face, edgecolor=BLUE, lw=1.2, s=42, zorder=3, ax=axes
-        )
-    axes.margins(0.14)
+    _mark_variants(study, axes, list(points), np.column_stack([costs[:, 0], gains[:, 0]]), unbeaten)
+    axes.margins(0.1)
     _measure_axis(study, axes.xaxis, _COST, axes.get_xlim())
     _measure_axis(study, axes.yaxis, measure, axes.get_ylim())
-    names = [_short_name(study, name) for name in points]
-    first = sorted(range(len(names)), key=lambda n: (names[n] != BASE, not unbeaten[n]))[:MOST_VARIANTS]
-    marks.label_points(axes, [(costs[n, 0], gains[n, 0], names[n]) for n in first])
+    if len(study.result.variants) > len(MARKERS):
+        ranks = {name: BASE if name == BASE else str(rank) for rank, name in enumerate(study.ranked(), 1)}
+        labels = [(costs[n, 0], gains[n, 0], ranks[name]) for n, name in enumerate(points)]
+        marks.label_points(axes, [labels[n] for n in np.argsort(~unbeaten, kind="stable")[: 2 * MOST_VARIANTS]])
 
 
-Column = np.typing.NDArray[np.float64]
-Flags = np.typing.NDArray[np.bool_]
+def _mark_variants(study: Study, axes: Axes, names: list[str], places: Column, unbeaten: Flags) -> None:
+    """A few variants each get a shape of their own, and a legend."""
+    style = {"edgecolor": BLUE, "linewidth": 1.2, "s": 46, "zorder": 3, "ax": axes}
+    if len(study.result.variants) > len(MARKERS):
+        for chosen, face in ((~unbeaten, "white"), (unbeaten, BLUE)):
+            sns.scatterplot(x=places[chosen, 0], y=places[chosen, 1], color=face, **style)
+        return
+    legend: dict[str, Artist] = {}
+    for name, (x, y), filled, marker in zip(names, places, unbeaten, MARKERS, strict=False):
+        face = BLUE if filled else "white"
+        sns.scatterplot(x=[x], y=[y], color=face, marker=marker, **style)
+        legend[_short_name(study, name)] = Line2D([], [], color=BLUE, markerfacecolor=face, marker=marker, ls="")
+    marks.add_legend(axes.figure, legend)
 
 
 def _unbeaten(costs: Column, gains: Column, better: Callable[[Column, float], Flags]) -> Flags:
