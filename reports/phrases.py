@@ -22,7 +22,7 @@ def percent(value: float | None) -> str:
     """A share that is neither 0 nor 1 is never rounded to either."""
     if value is None:
         return UNKNOWN
-    return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
+    return "<1%" if 0 < value <= 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
 
 
 def _has_width(interval: Interval) -> bool:

@@ -31,11 +31,22 @@ def share_cell(found: Share, bar: bool = False, alert: bool = False) -> Cell:
 
 
 def amount_cell(found: Stats, signed: bool = False) -> Cell:
-    return Cell(amount(found.mean, signed), span(found.ci95, signed), found.mean)
+    return Cell(amount(found.mean, signed), _interval(found, signed), found.mean)
 
 
 def length_cell(words: Wording, found: Stats, signed: bool = False) -> Cell:
-    return Cell(words.length(found.mean, signed), span(found.ci95, signed), found.mean)
+    return Cell(words.length(found.mean, signed), _interval(found, signed), found.mean)
+
+
+def _interval(found: Stats, signed: bool) -> str:
+    """Only a difference can be below 0, so any other mean's interval stops there."""
+    low, high = found.ci95
+    return span((low if signed or low is None else max(0.0, low), high), signed)
+
+
+def yes_or_no(found: Share, alert: bool = False) -> Cell:
+    """In place of a share, where there is only one outcome."""
+    return BLANK if found.p is None else Cell("yes" if found.p else "no", key=found.p, alert=alert)
 
 
 def instant_cell(words: Wording, value: float | None) -> Cell:

@@ -41,7 +41,7 @@ def key_figures(reading: Reading) -> list[KeyFigure]:
         note = f"{words.length(abs(value - planned))} {'after' if value > planned else 'before'} the plan"
         return KeyFigure(label, words.instant(value), "as planned" if value == planned else note)
 
-    if reading.certain or outcome.runs == 1:
+    if reading.has_one_outcome:
         replayed = against_plan("Finish when replayed", reading.promise(50))
         return [KeyFigure("Planned finish", words.instant(planned), "the end of the last task"), replayed]
     return [
@@ -57,7 +57,7 @@ def _when(reading: Reading) -> Finding:
     plan_ends = f"The plan ends {_at(reading, reading.result.plan.makespan)}"
     if not reading.network.tasks:
         answer = "There is nothing to make or move."
-    elif reading.certain or outcome.runs == 1:
+    elif reading.has_one_outcome:
         end = outcome.makespan.p50
         held = "holds" if end == reading.result.plan.makespan else f"the replay {_at(reading, end)}"
         answer = f"{plan_ends}, and {held}."
@@ -92,7 +92,7 @@ def _at_risk(reading: Reading) -> Finding:
     if not due:
         details = ["Give the orders a due date to see each one's chance of being on time."]
         return Finding(question, "orders", "No order has a due date.", details * bool(reading.network.orders))
-    by_chance = not reading.certain and reading.outcome.runs > 1
+    by_chance = not reading.has_one_outcome
     if not risky:
         name, least = min(due.items(), key=lambda item: item[1].on_time.p or 0)
         if least.on_time.p == 1:
@@ -121,7 +121,7 @@ def _why(reading: Reading) -> Finding:
     elif reading.certain:
         answer, details = "No single disruption causes a delay.", []
     else:
-        answer, details = f"No single source of risk stands out in {counted(tornado.basis.runs, 'run')}.", []
+        answer, details = f"No source of risk shows a clear effect in {counted(tornado.basis.runs, 'run')}.", []
     if tornado.effects and tornado.basis.policy.name != reading.policy:
         details.append(f"This is from {reading.basis(tornado.basis)}.")
     for pool in traced.criticality.pools[:1]:

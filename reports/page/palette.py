@@ -7,8 +7,8 @@ SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#1d
 """Okabe and Ito's palette, for policies."""
 MARKERS = ("o", "s", "D", "^", "v", "P", "X", "*")
 
-FILLS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#c9c9c9", "#aaaa00")
-"""Paul Tol's light palette, for bars that carry dark labels. It repeats after nine."""
+FILLS = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00")
+"""Paul Tol's light palette, less its grey, for bars that carry dark labels. It repeats after eight."""
 
 
 def fill(number: int) -> str:

@@ -45,6 +45,11 @@ class Reading:
     def certain(self) -> bool:
         return is_certain(self.result.world)
 
+    @property
+    def has_one_outcome(self) -> bool:
+        """Then chances and percentiles say nothing."""
+        return self.certain or self.result.count == 1
+
     @cached_property
     def has_due_dates(self) -> bool:
         return any(order.due is not None for order in self.network.orders)

@@ -12,6 +12,7 @@ from reports.page.cells import (
     mean_instant_cell,
     percentile_cell,
     share_cell,
+    yes_or_no,
 )
 from reports.page.reading import Reading, chance_text, is_at_risk
 from reports.page.wording import counted
@@ -26,12 +27,12 @@ def finishes(reading: Reading) -> Table:
     words, rows = reading.words, []
     any_stuck = any(outcome.finished_only for outcome in reading.result.policies.values())
     for name, outcome in reading.result.policies.items():
-        row = {
-            "Policy": Cell(name, "times are of finished runs only" * outcome.finished_only),
-            "Plan holds": share_cell(outcome.within_plan),
-            "Mean": mean_instant_cell(words, outcome.makespan),
-        }
-        row |= {key.upper(): percentile_cell(words, outcome.makespan, key) for key in ("p50", "p80", "p95")}
+        row = {"Policy": Cell(name, "finished runs only" * outcome.finished_only)}
+        if reading.has_one_outcome:
+            row |= {"Plan holds": yes_or_no(outcome.within_plan), "Finish": instant_cell(words, outcome.makespan.p50)}
+        else:
+            row |= {"Plan holds": share_cell(outcome.within_plan), "Mean": mean_instant_cell(words, outcome.makespan)}
+            row |= {key.upper(): percentile_cell(words, outcome.makespan, key) for key in ("p50", "p80", "p95")}
         rows.append(row | ({"Cannot finish": share_cell(outcome.unfinished)} if any_stuck else {}))
     return Table("finishes", rows)
 
@@ -44,23 +45,28 @@ def orders(reading: Reading) -> Table:
 def _order_row(reading: Reading, name: str, is_rush: bool) -> dict[str, Cell]:
     words, order = reading.words, reading.outcome.orders[name]
     risky, runs = is_at_risk(order), order.on_time.n
-    notes = ["at risk"] * risky + ["rush order"] * is_rush
+    notes = ["late" if reading.has_one_outcome else "at risk"] * risky + ["rush order"] * is_rush
     notes += [f"in {counted(runs, 'run')}"] * (runs < reading.outcome.runs)
     row = {"Order": Cell(name, ", ".join(notes), alert=risky)}
     if reading.has_due_dates:
-        row["On time"] = _chance(order, bar=True)
+        row["On time"] = _chance(reading, order, bar=True)
         row["Due"] = Cell(words.deadline(order.due), key=order.due)
     row["Planned"] = instant_cell(words, order.planned)
-    row |= {key.upper(): percentile_cell(words, order.finish, key) for key in ("p50", "p90")}
+    if reading.has_one_outcome:
+        row["Finish"] = instant_cell(words, order.finish.p50)
+    else:
+        row |= {key.upper(): percentile_cell(words, order.finish, key) for key in ("p50", "p90")}
     for policy, outcome in reading.result.policies.items():
         if policy != reading.policy and reading.has_due_dates:
-            row[f"On time with {policy}"] = _chance(outcome.orders[name])
+            row[f"On time with {policy}"] = _chance(reading, outcome.orders[name])
     return row
 
 
-def _chance(order: OrderOutcome, bar: bool = False) -> Cell:
+def _chance(reading: Reading, order: OrderOutcome, bar: bool = False) -> Cell:
     if order.due is None:
         return BLANK
+    if reading.has_one_outcome:
+        return yes_or_no(order.on_time, is_at_risk(order))
     return share_cell(order.on_time, bar, is_at_risk(order))._replace(text=chance_text(order))
 
 

@@ -3,7 +3,7 @@
 const MOST_DIARY_LINES = 300;
 const RUN_NAMES = {
   typical: "has the middle finish of all the runs",
-  bad: "is a bad one: only about one run in twenty does worse",
+  bad: "is a bad one: at most one run in twenty does worse",
 };
 
 function startSchedule() {
@@ -18,7 +18,8 @@ function startSchedule() {
     const run = runs.find((found) => found.kind === chosen("run") && found.policy === policy);
     byId("policy").disabled = !run;
     byId("chain").disabled = !run?.chain.length;
-    byId("run-story").textContent = storyOf(run, policies[0]) + hintFor(run);
+    byId("run-story").textContent = storyOf(run, policies[0]);
+    byId("run-hint").textContent = hintFor(run);
     gantt.show(chosen("view"), run, byId("chain").checked && !byId("chain").disabled);
     playback.show(run ?? plan);
     showKey(chosen("view"), run);
@@ -42,7 +43,7 @@ function storyOf(run, leadingPolicy) {
 
 function hintFor(run) {
   const other = run && !run.replans.length && runs.find((found) => found.kind === run.kind && found.replans.length);
-  return other ? ` To see the same luck met with new plans, choose the policy ${other.policy}.` : "";
+  return other ? `To see the same luck met with new plans, choose the policy ${other.policy}.` : "";
 }
 
 /** Only what the chart holds is explained. */

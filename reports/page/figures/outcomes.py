@@ -23,7 +23,7 @@ MOST_ORDERS = 20
 
 def charts(reading: Reading) -> dict[str, Chart]:
     found, outcomes = {}, reading.result.policies
-    if reading.network.tasks and not reading.certain:
+    if reading.network.tasks and not reading.has_one_outcome:
         caption = f"How often the work ends at each time, in {counted(reading.result.count, 'run')} of each policy."
         caption += " Only finished runs are drawn." * any(outcome.finished_only for outcome in outcomes.values())
         height = max(2.6, 0.7 + 0.8 * len(outcomes))
@@ -33,7 +33,7 @@ def charts(reading: Reading) -> dict[str, Chart]:
 
 def _order_charts(reading: Reading) -> dict[str, Chart]:
     orders, found = reading.outcome.orders, {}
-    if reading.certain or reading.result.count == 1:
+    if reading.has_one_outcome:
         return {}
     targets = {name: order.due if reading.has_due_dates else order.planned for name, order in orders.items()}
     listed = [name for name in reading.by_urgency if targets[name] is not None and orders[name].on_time.n]

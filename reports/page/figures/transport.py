@@ -33,7 +33,7 @@ def charts(reading: Reading) -> dict[str, Chart]:
     tractors = max(max(slot.units[fleet]) for _, slot in shown)
     flat = "Each trip has the colour of the site that it leaves, and its order's name where that fits."
     flat += " Its paler part is the way back." * any(slot.handover < slot.end for _, slot in shown)
-    flat += " Colours repeat after nine sites." * (max(_origins(reading, shown).values()) >= len(FILLS))
+    flat += " Colours repeat after eight sites." * (max(_origins(reading, shown).values()) >= len(FILLS))
     solid = "Each box is a trip: when it runs, which site it leaves, and which tractors it takes."
     height = 1.1 + 0.24 * min(tractors, MOST_LABELLED_TRACTORS)
     return {
