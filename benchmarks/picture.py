@@ -43,7 +43,7 @@ def main(plan: str | None = None) -> None:
         result.write_report(Path(folder, "report.html"))
         picture = Image.open(io.BytesIO(screenshot(Path(folder, "report.html"))))
     path = ROOT / "docs" / "report.png"
-    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+    picture.convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
     print(f"Wrote {path}: {path.stat().st_size // 1000} KB.")
 
 

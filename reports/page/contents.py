@@ -79,7 +79,9 @@ def comparison_in_brief(result: Comparison) -> dict[str, Any]:
 
 def _shared(reading: Reading) -> dict[str, Any]:
     result, start = reading.result, reading.network.clock.start
-    scope = [counted(result.world.booked, "order"), counted(len(site_numbers(reading.network)), "site")]
+    rush = len(reading.network.orders) - result.world.booked
+    orders = counted(result.world.booked, "order") + f" and {counted(rush, 'possible rush order')}" * bool(rush)
+    scope = [orders, counted(len(site_numbers(reading.network)), "site")]
     scope += [f"from {start:%A} {start.day} {start:%B %Y, %H:%M}"] if start else []
     return {
         "title": result.world.name,

@@ -113,7 +113,8 @@ def _why(reading: Reading) -> Finding:
     tornado, traced = reading.result.diagnostics.tornado, reading.result.diagnostics.traced
     harmful = [effect for effect in tornado.effects if _is_harmful(reading, effect)]
     if harmful:
-        answer = f"The largest cause of delay: {named(harmful[0].source)}."
+        by_lateness = reading.network.objective == "tardiness" and (harmful[0].tardiness.mean or 0) > 0
+        answer = f"The largest cause of {'lateness' if by_lateness else 'delay'}: {named(harmful[0].source)}."
         details = [f"Without it, {_relief(reading, harmful[0])}."]
         details += [f"The next largest: {named(effect.source)}." for effect in harmful[1:2]]
     elif not tornado.effects:
@@ -153,7 +154,7 @@ def _what_to_do(reading: Reading) -> Finding:
     better = [name for name in rivals if _is_better(reading, name)]
     best = min(better, key=lambda name: _rank(reading, name), default=None)
     if best:
-        answer = "Re-solve when things go wrong." if best == RESOLVE else _switch_to(best)
+        answer = _switch_to(reading, best)
     elif rivals:
         answer = f"Stay with {named(reading.reference)}: no other policy tried does clearly better."
     else:
@@ -169,8 +170,14 @@ def _what_to_do(reading: Reading) -> Finding:
     return Finding("What should we do?", "policies", answer, details + advice, command)
 
 
-def _switch_to(policy: str) -> str:
-    return f"Use {named(policy)}" + (f": {POLICY_MEANINGS[policy]}." if policy in POLICY_MEANINGS else ".")
+def _switch_to(reading: Reading, policy: str) -> str:
+    if policy == RESOLVE:
+        advice = "Re-solve when things go wrong"
+    else:
+        advice = f"Use {named(policy)}" + (f" ({POLICY_MEANINGS[policy]})" if policy in POLICY_MEANINGS else "")
+    against = reading.against_reference[policy]
+    costs_promises = against.makespan.sign < 0 < against.tardiness.sign
+    return advice + ", if the finish matters more than the due dates" * costs_promises + "."
 
 
 def _rank(reading: Reading, policy: str) -> tuple[float, float]:
@@ -218,7 +225,7 @@ def _side_effects(reading: Reading, policy: str) -> list[str]:
         for name, order in reading.result.policies[policy].orders.items()
         if is_at_risk(order) and (order.on_time.ci95[1] or 0) < (before[name].on_time.ci95[0] or 0)
     ]
-    return [f"But the chance of being on time falls {listed(worse, 3)}."] if worse else []
+    return [f"The chance of being on time falls {listed(worse, 3)}."] if worse else []
 
 
 def _more_capacity(reading: Reading) -> tuple[list[str], str]:

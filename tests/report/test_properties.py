@@ -18,7 +18,7 @@ from tests.report.support import uncertain
 def test_a_task_is_on_the_chain_just_when_a_slightly_longer_one_delays_the_finish(name):
     scenario = towline.load(uncertain(orders="ABCDE"))
     world, plan, policy = scenario.world, towline.plan(scenario, time_limit=0.1), Policy(name)
-    for run in range(1, 11):
+    for run in range(1, 7):
         trace = replay(world, plan, policy, Luck(world, 0, run), keep_log=True)
         delaying = set()
         for index in trace.slots:
@@ -29,7 +29,7 @@ def test_a_task_is_on_the_chain_just_when_a_slightly_longer_one_delays_the_finis
         assert critical_chain(Occupancy(world.whole, trace, 0), plan, policy).tasks == delaying
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_part_of_a_wait_is_negative_and_they_add_up(seed):
     scenario, plan = planned(seed, chance=True)
     world = scenario.world

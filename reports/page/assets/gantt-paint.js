@@ -32,9 +32,9 @@ class Painter {
     this.box(0, 0, this.width, this.height, "#fff");
     for (const row of rows) this.shade(row.closed, yOf(row), row.height, COLOURS.closed);
     for (const { time } of this.ticks) this.box(Math.round(this.x(time)), 0, 1, this.height, COLOURS.rule);
-    for (const row of rows) this.paintRow(row, yOf(row));
     for (const { time } of this.run?.replans ?? []) this.dashedLine(time, COLOURS.blue);
     if (data.now !== null) this.dashedLine(data.now, COLOURS.ink);
+    for (const row of rows) this.paintRow(row, yOf(row));
     for (const row of rows) this.paintLabel(row, yOf(row));
     this.hits = this.hits.filter((hit) => hit.y + hit.height > this.header);
     this.paintHeader();

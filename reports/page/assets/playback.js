@@ -67,13 +67,19 @@ class Playback {
     byId("clock").textContent = instantText(time);
     for (const meter of this.meters) meter.show(state, time);
     this.map.show(state, time);
-    const loaded = state.hauls.filter((slot) => time < slot.handover).length;
+    const loaded = tractorsOf(state.hauls.filter((slot) => time < slot.handover));
     byId("map-story").textContent = [
       `${counted(state.steps, "step")} in hand, ${counted(loaded, "load")} on the way (filled dots),`,
-      `and ${counted(state.hauls.length - loaded, "tractor")} driving back (hollow dots).`,
+      `and ${counted(tractorsOf(state.hauls) - loaded, "tractor")} driving back (hollow dots).`,
       "A site's ring shows how many of its machines and resources are in use.",
     ].join(" ");
   }
+}
+
+/** Under the paper's rules, one haul may take several. */
+function tractorsOf(hauls) {
+  const fleets = hauls.flatMap((slot) => slot.held).filter(({ pool }) => pool.kind === "tractors");
+  return fleets.reduce((sum, { units }) => sum + units.length, 0);
 }
 
 /** Where the slider opens: while a load of the first half is on its way, so that there is something to see. */

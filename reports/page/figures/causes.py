@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import seaborn as sns
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
@@ -16,8 +17,8 @@ from reports.page.figures import marks
 from reports.page.figures.chart import Chart
 from reports.page.palette import BLUE, INK, MUTED, PALE_BLUE
 from reports.page.reading import Reading
-from reports.page.wording import amount, capitalized
-from reports.phrases import as_share, percent
+from reports.page.wording import amount, capitalized, counted
+from reports.phrases import as_share
 from reports.statistics import Stats
 
 MOST_ROWS = 12
@@ -78,15 +79,19 @@ def _tornado(rows: list[tuple[str, Stats]], axis_label: str, figure: Figure) -> 
     low = min(0, *means, *(found.ci95[0] or 0 for _, found in rows))
     width = max(reaches) - low or 1
     marks.name_rows(axes, [""] * len(rows))
-    axes.set_yticklabels([_on_two_lines(capitalized(name)) for name, _ in rows], linespacing=1.05)
+    for row, (name, _) in enumerate(rows):
+        _name_on_two_lines(axes, row, capitalized(name))
     axes.set(xlim=(low - 0.02 * width, low + 1.25 * width), xlabel=axis_label)
     marks.plain_numbers(axes.xaxis, 4)
     marks.zero_line(axes)
 
 
-def _on_two_lines(text: str) -> str:
-    first, *rest = textwrap.wrap(marks.label(text, 200), 24, break_on_hyphens=False) or [""]
-    return "\n".join(marks.label(line, 27) for line in (first, " ".join(rest)) if line)
+def _name_on_two_lines(axes: Axes, row: int, name: str) -> None:
+    """Each line is a text of its own, since only those stay flush right in the viewer's font."""
+    first, *rest = textwrap.wrap(marks.label(name, 200), 24, break_on_hyphens=False)
+    for line, rise in ((first, 5.5), (" ".join(rest), -5.5)) if rest else ((first, 0),):
+        text = axes.annotate(marks.label(line, 27), (0, row), (-6, rise), axes.get_yaxis_transform(), "offset points")
+        text.set(ha="right", va="center_baseline")
 
 
 def _waiting(reading: Reading, late: list[OrderWaiting], figure: Figure) -> None:
@@ -100,7 +105,7 @@ def _waiting(reading: Reading, late: list[OrderWaiting], figure: Figure) -> None
     marks.name_rows(axes, [order.order for order in late])
     finished = reading.result.diagnostics.traced.finished
     for row, order in enumerate(late) if finished > 1 else ():
-        often = f"late in {percent(order.waiting.n / finished)}"
+        often = f"late in {counted(order.waiting.n, 'run')}"
         axes.text(1.01, row, often, transform=axes.get_yaxis_transform(), va="center_baseline", size=8.5, color=MUTED)
     axes.set(xlim=(0, 1.03 * left.max()), xlabel=f"Waiting between release and finish ({reading.network.clock.unit})")
     marks.plain_numbers(axes.xaxis, 6)

@@ -50,7 +50,8 @@ def label(text: str, width: float = 22) -> str:
     shown, kept = text, min(len(text), int(width))
     while width_of(shown) > width and kept > 1:
         kept -= 1
-        shown = f"{text[: kept - kept // 3]}…{text[len(text) - kept // 3 :]}"
+        tail = kept // 3 if kept >= 12 else 0  # too little room for two parts to be read
+        shown = f"{text[: kept - tail]}…{text[len(text) - tail :]}"
     return shown
 
 
