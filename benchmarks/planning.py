@@ -17,7 +17,16 @@ from benchmarks.table import heading, row
 SECONDS = 10
 EXAMPLES = Path(__file__).parent.parent / "scenarios" / "examples"
 TUNED_ON = [(11, 5, 11), (30, 6, 30), (100, 8, 100), (300, 10, 300), (1000, 12, 1000)]
-UNSEEN = [(6, 4, 101), (10, 5, 102), (15, 6, 103), (25, 7, 104), (45, 6, 105), (70, 9, 106), (200, 12, 107), (600, 15, 108)]
+UNSEEN = [
+    (6, 4, 101),
+    (10, 5, 102),
+    (15, 6, 103),
+    (25, 7, 104),
+    (45, 6, 105),
+    (70, 9, 106),
+    (200, 12, 107),
+    (600, 15, 108),
+]
 PUBLIC = {
     "PSPLIB j120": [f"j120/j120{number}_1.sm" for number in range(1, 60, 5)],
     "Job shop": [f"jobshop/{name}.jsp" for name in ("ft10", "la29", "ta01", "ta21", "ta41", "ta51")],
@@ -50,12 +59,27 @@ def case_study() -> None:
 
 
 def networks() -> None:
-    heading(f"Generated networks, {SECONDS} s each", "Orders, sites, seed", "Tasks", "Bound", "Towline", "PyJobShop", "Ratio")
+    heading(
+        f"Generated networks, {SECONDS} s each",
+        "Orders, sites, seed",
+        "Tasks",
+        "Bound",
+        "Towline",
+        "PyJobShop",
+        "Ratio",
+    )
     for size in TUNED_ON + UNSEEN:
         scenario = towline.load(network(*size))
         plan, theirs = towline.plan(scenario, time_limit=SECONDS), rival(scenario)
         name = " ".join(map(str, size)) + " (unseen)" * (size in UNSEEN)
-        row(name, len(plan.tasks), plan.bound, plan.makespan, theirs or "no plan", f"{plan.makespan / theirs:.3f}" if theirs else "")
+        row(
+            name,
+            len(plan.tasks),
+            plan.bound,
+            plan.makespan,
+            theirs or "no plan",
+            f"{plan.makespan / theirs:.3f}" if theirs else "",
+        )
 
 
 def records(folder: Path) -> dict[str, tuple[int, int]]:
@@ -80,7 +104,9 @@ def j30(folder: Path) -> None:
     heading("PSPLIB j30 against the published optima, default effort", *columns)
     best, began = records(folder), time.perf_counter()
     plans = [(towline.plan(file), best[file.stem][1]) for file in sorted((folder / "j30").glob("*.sm"))]
-    tests = [(p.makespan == optimum, p.status == "optimal", p.makespan < optimum, p.bound > optimum) for p, optimum in plans]
+    tests = [
+        (p.makespan == optimum, p.status == "optimal", p.makespan < optimum, p.bound > optimum) for p, optimum in plans
+    ]
     row(len(plans), *map(sum, zip(*tests, strict=True)), f"{time.perf_counter() - began:.0f}")
 
 
@@ -96,7 +122,15 @@ print(time.perf_counter() - began)
 
 def scale() -> None:
     """Smallest first, because the peak memory of child processes only ever rises."""
-    columns = ("Orders, sites", "Tasks", "Seconds to a first plan", "Whole command, s", "Peak MB", "Makespan", "Above the bound")
+    columns = (
+        "Orders, sites",
+        "Tasks",
+        "Seconds to a first plan",
+        "Whole command, s",
+        "Peak MB",
+        "Makespan",
+        "Above the bound",
+    )
     heading("Large order books: read, planned, checked and written with default effort", *columns)
     for orders in (1000, 10_000):
         with tempfile.TemporaryDirectory() as folder:
@@ -105,7 +139,9 @@ def scale() -> None:
             seconds, _ = timed_command("plan", source, "--out", target)
             peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
             plan = json.loads(target.read_text())
-            first = float(subprocess.run([sys.executable, "-c", _FIRST_PLAN, source], capture_output=True, check=True).stdout)
+            first = float(
+                subprocess.run([sys.executable, "-c", _FIRST_PLAN, source], capture_output=True, check=True).stdout
+            )
         above = f"{plan['makespan'] / plan['bound'] - 1:.1%}"
         row(f"{orders:,}, 20", len(plan["tasks"]), f"{first:.1f}", f"{seconds:.1f}", peak, plan["makespan"], above)
 

@@ -100,7 +100,8 @@ class _Check:
             before = self.plan.slots.get(index)
             if before is not None and slot.start < before.handover:
                 name, verb = self.network.tasks[index].id, "arrives" if before.handover < before.end else "ends"
-                yield f"{task.id} starts at {self.show(slot.start)}, before {name} {verb} at {self.show(before.handover)}."
+                start, handover = self.show(slot.start), self.show(before.handover)
+                yield f"{task.id} starts at {start}, before {name} {verb} at {handover}."
 
     def units_exist(self, task: Task, slot: Slot) -> Iterator[str]:
         for index, units in slot.units.items():

@@ -22,6 +22,8 @@ Floats = npt.NDArray[np.float64]
 Records = npt.NDArray[Any]
 """A structured array; compiled code reads its fields as attributes."""
 Record = Any
+whole = cast(Callable[[Any], int], np.int64)
+"""Makes a plain 64-bit integer. numba compiles a function anew for each literal and each width that it is given."""
 
 _LAYERS = ("optimizer", "simulation")
 _FEEDS_THE_COMPILER = re.compile(rb"^@(jit|inlined|inner)$| = record\(|^def jit", re.MULTILINE)

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-WORK_PER_SECOND = 700_000_000
+WORK_PER_SECOND = 650_000_000
 """Of one thread, on the machine in docs/performance.md. It sizes populations under a time limit; it stops nothing."""
 DEFAULT_SECONDS = 8.0
 

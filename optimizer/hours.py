@@ -20,7 +20,7 @@ class Hours(NamedTuple):
 
 
 def pack_hours(network: Network) -> Hours:
-    calendars, stretches = [], []
+    calendars, stretches = [], list[tuple[int, int, int]]()
     for calendar in network.calendars:
         first = len(stretches)
         stretches += zip(calendar.opens, calendar.closes, calendar.worked_before, strict=False)

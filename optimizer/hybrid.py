@@ -30,8 +30,7 @@ Watcher = Callable[[float, float, float], None]
 """Hears the share of the effort spent, the best objective and its bound, the last two in ticks."""
 
 _MOST_TASKS_FOR_CPSAT = 400
-_FEW_TASKS = 150
-_PROOF_PER_SECOND = 0.2  # CP-SAT's deterministic seconds in a real one, on these models
+_FEW_TASKS = 70
 _FINISHING_SECONDS_PER_TASK = 25e-6
 
 
@@ -127,7 +126,7 @@ class _Hybrid:
         if self._met(level) or begin >= end:
             return
         main = self._searcher(level, 2, self._sized(end - begin), breeds=True)
-        marks = [begin + (end - begin) * share for share in (0.3, 1)]
+        marks = [begin + (end - begin) * share for share in (0.5 if self.open_tasks <= _FEW_TASKS else 0.25, 1)]
         proves = self.open_tasks <= _MOST_TASKS_FOR_CPSAT
         for mark in marks if proves else marks[1:]:
             if self._met(level):
@@ -207,7 +206,7 @@ class _Hybrid:
 
         def prove() -> None:
             seconds = (marks[1] - max(self._spent, self.effort.elapsed())) * self.effort.seconds
-            limits = (math.inf, seconds) if self.effort.timed else (seconds * _PROOF_PER_SECOND, math.inf)
+            limits = (math.inf, seconds) if self.effort.timed else (seconds, math.inf)
             proofs.append(proof := prover.run(*limits, self.seed))
             if proof.complete and (self.effort.timed or proof.bound > self.bounds[level] * (1 + 1e-12)):
                 self._stopping = True

@@ -1,7 +1,7 @@
 """A plan: when, how and on which units each task is done."""
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -118,10 +118,7 @@ class Plan:
         import pandas as pd
 
         frame = pd.DataFrame(self.tasks, columns=PlannedTask._fields).rename(columns={"id": "task"})
-        frame["units"] = [
-            "; ".join(f"{pool} {' '.join(map(str, numbers))}" for pool, numbers in task.units.items())
-            for task in self.tasks
-        ]
+        frame["units"] = [list_units(task.units) for task in self.tasks]
         clock, slots = self.network.clock, [self.slots[index] for index in self.sequence]
         if clock.start:
             frame["start_date"] = pd.Series([clock.moment(slot.start) for slot in slots], dtype="datetime64[s]")
@@ -159,6 +156,11 @@ class Plan:
     def sequence(self) -> list[int]:
         """The plan's order: by planned start, then precedence, then id."""
         return in_order(self.network, {index: slot.start for index, slot in self.slots.items()})
+
+
+def list_units(units: Mapping[str, Iterable[int]]) -> str:
+    """Such as `tractors 1 2; North.trailers 3 4`."""
+    return "; ".join(f"{pool} {' '.join(map(str, numbers))}" for pool, numbers in units.items())
 
 
 def in_order(network: Network, priority: Mapping[int, float]) -> list[int]:

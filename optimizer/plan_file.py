@@ -209,7 +209,7 @@ class _Binding:
 
     def _choose_routes(self, entries: dict[str, Entry]) -> dict[str, int]:
         """By id, the task that an entry stands for. Without `routes`, each order takes the route that fits best."""
-        tasks, bound = self.network.tasks, {}
+        tasks, bound = self.network.tasks, dict[str, int]()
         for order in self.network.orders:
             routes = [route for route in order.routes if route]
             named = self.file.routes.get(order.name, 0) - 1

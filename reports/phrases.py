@@ -18,6 +18,10 @@ def number(value: float | None, signed: bool = False) -> str:
     return f"{value:{'+' if signed and value else ''},.{decimals}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def percent(value: float | None) -> str:
     """A share that is neither 0 nor 1 is never rounded to either."""
     if value is None:
@@ -79,10 +83,11 @@ def verdict(name: str, rival: str, against: Paired, clock: Clock, unfinished: Sh
     if makespan.min == makespan.max == 0:
         timing = f"{name} ends at the same time as {rival} in every run"
     elif makespan.sign:
-        timing = f"{name} ends {_size(makespan, clock.unit)} {'later' if makespan.sign > 0 else 'sooner'} than {rival} on average"
+        direction = "later" if makespan.sign > 0 else "sooner"
+        timing = f"{name} ends {_size(makespan, clock.unit)} {direction} than {rival} on average"
     else:
-        size = mean_with_interval(makespan, clock.unit, signed=True)
-        timing = f"The difference in finish between {name} and {rival}, {size}, is too small to tell with {makespan.n:,} run{'s' * (makespan.n > 1)}"
+        size, runs = mean_with_interval(makespan, clock.unit, signed=True), counted(makespan.n, "run")
+        timing = f"The difference in finish between {name} and {rival}, {size}, is too small to tell with {runs}"
     if cost.min == cost.max == 0:
         return f"{timing}.{stuck}"
     if cost.sign:

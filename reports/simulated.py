@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optimizer.plan import Plan
+from optimizer.plan import Plan, list_units
 from optimizer.plan_file import plan_summary
 from reports.diagnostics import Diagnostics
 from reports.outcomes import Measures, Outcome, measures, outcome
@@ -182,7 +182,7 @@ def event_log(experiment: Experiment, run: int, policies: list[str]) -> "pd.Data
             network.clock.number(time),
             kind,
             subject,
-            "; ".join(f"{network.pools[pool].name} {' '.join(map(str, held))}" for pool, held in units.items()),
+            list_units({network.pools[pool].name: held for pool, held in units.items()}),
             detail,
         )
         for name, (time, kind, subject, units, detail) in events

@@ -9,6 +9,7 @@ import numpy.typing as npt
 
 Interval = tuple[float | None, float | None]
 PERCENTILES = (50, 80, 90, 95)
+_UNKNOWN_PERCENTILES: dict[str, Interval] = {f"p{percent}": (None, None) for percent in PERCENTILES}
 _Z = 1.959963984540054
 
 
@@ -22,7 +23,7 @@ class Stats(NamedTuple):
     p95: float | None = None
     min: float | None = None
     max: float | None = None
-    percentile_ci95: dict[str, Interval] = {}
+    percentile_ci95: dict[str, Interval] = _UNKNOWN_PERCENTILES
 
     @property
     def sign(self) -> int:

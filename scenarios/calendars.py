@@ -19,8 +19,12 @@ Shift = tuple[int, int, int]
 
 
 def parse_shifts(text: str) -> list[Shift]:
-    """The shifts of `Mon-Fri 08:00-16:00`, `Sat 22:00-06:00` or `Mon,Wed 08:00-12:00 13:00-17:00`."""
-    plain = re.sub(r"\s*[-–—]\s*", "-", text.lower())
+    """The shifts of `Mon-Fri 08:00-16:00`, `Sat 22:00-06:00` or `Mon,Wed 08:00-12:00 13:00-17:00`, or of several."""
+    plain = re.sub(r"\s*[-–—]\s*", "-", " ".join(text.lower().split()))
+    return [shift for part in re.split(r"(?<=\d)[ ,;]+(?=[a-z])", plain) for shift in _days_and_hours(part, text)]
+
+
+def _days_and_hours(plain: str, text: str) -> list[Shift]:
     hours = []
     for from_hour, from_minute, to_hour, to_minute in _HOURS.findall(plain):
         begin, end = int(from_hour) * HOUR + int(from_minute) * MINUTE, int(to_hour) * HOUR + int(to_minute) * MINUTE

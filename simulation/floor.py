@@ -135,7 +135,7 @@ class Floor:
 
     def _take_offers(self) -> list[int]:
         """Sorts out the tasks whose predecessors are done. Returns those that can start without any pool."""
-        unpooled: list[int] = []
+        unpooled: dict[int, None] = {}
         while self._offers:
             index = self._offers.pop()
             if index not in self.turns or self.waits_for[index] or index in self.queues.ready or index in unpooled:
@@ -147,13 +147,13 @@ class Floor:
             if mode.needs:
                 self.queues.add_ready(index)
             elif mode.length:
-                unpooled.append(index)
+                unpooled[index] = None
             else:
                 del self.turns[index]
                 self.record("start", task.id)
                 self._hand_over(index)
                 self._record_end(index, Slot(turn.mode, self.now, self.now, self.now, {}))
-        return unpooled
+        return list(unpooled)
 
     def allowed_from(self, task: Task, turn: Turn, mode: Mode) -> int:
         """The earliest start from now, as far as releases, the plan, the calendar and known windows go."""

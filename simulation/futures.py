@@ -53,12 +53,14 @@ def _by_id(network: Network) -> Ints:
 
 
 def _as_world(network: Network) -> World:
-    """The known windows as certain disruptions. Those in force begin a tick from now, after the running tasks resume."""
+    """The known windows as certain disruptions. Those in force begin a tick from now, after running tasks resume."""
     known = network.known
     held = {(pool, unit) for task in known.running for pool, units in known.pins[task].units.items() for unit in units}
     idle = [Window("shortage", 0, end, pool, 1) for pool, unit, end in known.outages if (pool, unit) not in held]
     events = tuple(
-        Disruption(window.kind, max(window.start, known.now + 1), window.end, 1, "", "", window, window.start > known.now)
+        Disruption(
+            window.kind, max(window.start, known.now + 1), window.end, 1, "", "", window, window.start > known.now
+        )
         for window in (*known.windows, *idle)
         if window.end > known.now
     )
@@ -72,7 +74,13 @@ def _with_what_is_left(network: Network, layout: Layout) -> tuple[Layout, Record
     modes = layout.modes[tasks["first_mode"][indices] + np.array([slot.mode for slot in slots], np.uint32)]
     modes["length"] = [slot.end - now for slot in slots]
     modes["share"] = [max(0, slot.handover - now) / (slot.end - now) for slot in slots]
-    for field, value in (("stop_before", 0), ("first_window", 0), ("stop_window", 0), ("calendar", NONE), ("pauses", 0)):
+    for field, value in (
+        ("stop_before", 0),
+        ("first_window", 0),
+        ("stop_window", 0),
+        ("calendar", NONE),
+        ("pauses", 0),
+    ):
         tasks[field][indices] = value
     turns = np.zeros(len(indices), TURN)
     turns["task"], turns["mode"], turns["gate"] = indices, len(layout.modes) + np.arange(len(indices)), now

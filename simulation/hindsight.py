@@ -45,8 +45,8 @@ def _rank(world: World, trace: Trace) -> tuple[bool, float, float]:
     late = sum(
         order.late_cost * max(0, end - order.due) for order, end in orders if order.due is not None and end != ABSENT
     )
-    ranks = (trace.makespan, late) if world.whole.objective == "makespan" else (late, trace.makespan)
-    return trace.makespan >= NEVER, *ranks
+    first, second = (trace.makespan, late) if world.whole.objective == "makespan" else (late, trace.makespan)
+    return trace.makespan >= NEVER, first, second
 
 
 def _downtimes(world: World, luck: Luck, known: Known, horizon: int) -> Downtimes:

@@ -81,7 +81,7 @@ class _FromFile:
             raise TowlineError(
                 Problem(self.file, f"it has no function {self.name}.", suggest(self.name, functions, "functions"))
             )
-        return function  # type: ignore[no-any-return]
+        return function
 
 
 @lru_cache(maxsize=32)

@@ -98,7 +98,7 @@ class Facts:
                 self._problems.append(
                     Problem(row.place, f"there is no task {name} in the scenario or the plan.", remedy)
                 )
-        tied = {}
+        tied: dict[int, ProgressRow] = {}
         for order, started in by_order.items():
             routes = self.bare.orders[order].routes
             planned = self.earlier.plan.choices[order] if order < len(self.earlier.plan.choices) else NONE

@@ -30,7 +30,7 @@ from simulation.tuner import WORK_PER_TASK, Tuner, sample
 _SNAPSHOTS = (0.5, 0.75, 1.0)
 _FINISHING_SECONDS_PER_TASK = 3e-4
 _CHOOSING_FROM = -(10**9)
-TUNE = dict(h0=0.03, h1=0.003, draws=256)
+TUNE = {"h0": 0.03, "h1": 0.003, "draws": 256}
 
 
 def robust_plan(

@@ -136,14 +136,14 @@ def _reason(situation: Situation, plan: Plan) -> str:
         f"{kind} of {subject}" if subject else kind for kind, subject in situation.events if kind == situation.event
     ]
     before, after = ("never done" if p.score.stuck else _objective(p) for p in (forecast, plan))
-    delay = "" if forecast.score.stuck else f", {clock.show_length(forecast.end - situation.plan.end)} behind"
-    return f"after {', '.join(causes[:3])}{delay}; expected {plan.network.objective}: {before} carrying on, {after} with the new plan"
+    side = "ahead" if situation.delay < 0 else "behind"
+    delay = "" if forecast.score.stuck else f", {abs(situation.delay):,.1f} {clock.unit} {side}"
+    outlook = f"expected {plan.network.objective}: {before} carrying on, {after} with the new plan"
+    return f"after {', '.join(causes[:3])}{delay}; {outlook}"
 
 
 def _objective(plan: Plan) -> str:
-    return (
-        plan.network.clock.show_length(plan.end) if plan.network.objective == "makespan" else f"{plan.objective:,.2f}"
-    )
+    return f"{plan.objective:,.1f}" + (f" {plan.network.clock.unit}" if plan.network.objective == "makespan" else "")
 
 
 def _change(network: Network, old: Turn, new: Turn) -> str:

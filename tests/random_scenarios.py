@@ -51,7 +51,9 @@ class Drawer:
     def option(self):
         needs = self.some(oven=(0.25, 1), fitter=(0.25, self.rng.randint(1, 2)))
         if self.maybe(0.6):
-            way = {"work": 0 if self.maybe(0.1) else self.length(12)} | self.some(max_machines=(0.3, 2), min_machines=(0.1, 2))
+            way = {"work": 0 if self.maybe(0.1) else self.length(12)} | self.some(
+                max_machines=(0.3, 2), min_machines=(0.1, 2)
+            )
         else:
             way, needs = {"duration": self.length()}, needs | self.some(machines=(0.4, 1), tractors=(0.05, 1))
         return way | {"needs": needs} | self.some(setup=(0.15, 1)) | self.spread(0.15)
@@ -67,7 +69,11 @@ class Drawer:
     def order(self):
         way = {"routes": [self.route(), self.route()]} if self.maybe(0.25) else {"route": self.route()}
         terms = self.some(release=(0.3, self.rng.randint(0, 5)), due=(0.7, self.rng.randint(1, 8 if self.tiny else 30)))
-        return way | terms | {"quantity": self.rng.randint(1, 2 if self.tiny else 4), "late_cost": self.rng.choice([1, 1, 3, 0.5])}
+        return (
+            way
+            | terms
+            | {"quantity": self.rng.randint(1, 2 if self.tiny else 4), "late_cost": self.rng.choice([1, 1, 3, 0.5])}
+        )
 
     def site(self):
         pools = {"machines": self.rng.randint(1, 3), "trailers": self.rng.randint(1, 3)}
@@ -76,10 +82,19 @@ class Drawer:
 
     def lane(self, origin, target):
         trip = self.rng.randint(1, 3 if self.tiny else 8)
-        return {"from": origin, "to": target, "round_trip": trip} | self.some(outbound=(0.4, self.rng.randint(0, trip))) | self.spread(0.2)
+        return (
+            {"from": origin, "to": target, "round_trip": trip}
+            | self.some(outbound=(0.4, self.rng.randint(0, trip)))
+            | self.spread(0.2)
+        )
 
     def pool(self):
-        return self.rng.choice(["tractors", *(f"{site}.{kind}" for site in self.sites for kind in ("machines", "machines", "trailers", "fitter"))])
+        return self.rng.choice(
+            [
+                "tractors",
+                *(f"{site}.{kind}" for site in self.sites for kind in ("machines", "machines", "trailers", "fitter")),
+            ]
+        )
 
     def disruption(self, number, orders, planned):
         lane = ">".join(self.rng.sample(self.sites, 2)) if len(self.sites) > 1 else None
@@ -91,7 +106,10 @@ class Drawer:
         } | ({"closure": {"lane": lane}} if lane else {})
         if not planned:
             kinds["breakdown"] = {"pool": self.pool(), "units": self.rng.choice([1, 2, [2], [1, 3]])}
-            kinds |= {"new_order": {"name": f"R{number}", "order": self.order()}, "cancel": {"order": self.rng.choice(orders)}}
+            kinds |= {
+                "new_order": {"name": f"R{number}", "order": self.order()},
+                "cancel": {"order": self.rng.choice(orders)},
+            }
         kind = self.rng.choice([*kinds, "shortage" if planned else "breakdown"])
         event = {"type": kind, "at": self.rng.randint(0, 6 if self.tiny else 20)} | kinds[kind]
         if kind not in ("new_order", "cancel") and self.maybe(0.95):
@@ -102,7 +120,12 @@ class Drawer:
         rng = self.rng
         orders = {name: self.order() for name in "ABCDE"[: rng.randint(2, 3 if self.tiny else 5)]}
         events = [True] * rng.choice([0, 0, 1, 2, 3]) + [False] * rng.randint(0, 4 * self.chance)
-        before, after = (name if self.maybe(0.5) else f"{name}@{(orders[name].get('route') or orders[name]['routes'][0])[-1]['site']}" for name in rng.sample(list(orders), 2))
+        before, after = (
+            name
+            if self.maybe(0.5)
+            else f"{name}@{(orders[name].get('route') or orders[name]['routes'][0])[-1]['site']}"
+            for name in rng.sample(list(orders), 2)
+        )
         scenario = {
             "start": rng.choice(["2026-03-02 08:00", "2026-03-06 21:00"]),
             "rules": rng.choice(["flexible", "flexible", "paper"]),
@@ -117,9 +140,16 @@ class Drawer:
             "disruptions": [self.disruption(number, list(orders), planned) for number, planned in enumerate(events)],
         } | self.some(time_step=(0.1 * (not self.tiny), "15 min"))
         if self.chance:
-            failing = [{"pool": pool, "mtbf": rng.choice([10, 60]), "mttr": 2} for pool in dict.fromkeys([self.pool(), self.pool()])]
-            scenario["uncertainty"] = self.some(processing=(0.6, rng.choice(SPREADS)), travel=(0.6, rng.choice(SPREADS)), breakdowns=(0.4, failing))
-            scenario["rescheduling"] = self.some(every=(0.2, 9), drift=(0.2, 2), freeze=(0.25, 3), latency=(0.25, 1.5), move_cost=(0.25, 0.1))
+            failing = [
+                {"pool": pool, "mtbf": rng.choice([10, 60]), "mttr": 2}
+                for pool in dict.fromkeys([self.pool(), self.pool()])
+            ]
+            scenario["uncertainty"] = self.some(
+                processing=(0.6, rng.choice(SPREADS)), travel=(0.6, rng.choice(SPREADS)), breakdowns=(0.4, failing)
+            )
+            scenario["rescheduling"] = self.some(
+                every=(0.2, 9), drift=(0.2, 2), freeze=(0.25, 3), latency=(0.25, 1.5), move_cost=(0.25, 0.1)
+            )
         return scenario
 
 

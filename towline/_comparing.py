@@ -46,7 +46,6 @@ def compare(
         results = study.carry_out(
             [(variants.scenarios[name], plan) for name, plan in plans.items()], crew, saved, progress
         )
-    saved.discard()
     if all(outcome.unfinished.p == 1 for result in results for outcome in result.policies.values()):
         refuse_if_nothing_finishes(results[0])
     return Comparison(

@@ -1,6 +1,7 @@
 """The API's `plan` and `check`, and plans in files."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from optimizer.checker import violations
 from optimizer.plan import Plan
 from optimizer.plan_file import Reading, plan_document, plan_text, read_plan
 from scenarios.clock import NEVER
-from scenarios.errors import Problem, TowlineError
+from scenarios.errors import ImpossibleError, Problem, TowlineError
 from scenarios.files import write_whole
 from scenarios.loading import Scenario
 from towline._options import Progress, Source, as_scenario, require, require_seconds
@@ -45,12 +46,14 @@ def plan(
     robust: bool = False,
     percentile: float | None = None,
     seed: int | None = None,
+    runs: int | None = None,
     progress: Progress | None = None,
 ) -> Plan:
     """The baseline plan, checked. Without `time_limit`, the same input gives the same plan.
 
     `warm_start` is an earlier plan; where it is valid for this scenario, the result is never worse. With `robust`, the
-    plan is the one with the best simulated mean of the objective, or its best `percentile`, on draws from `seed`.
+    plan is the one with the best simulated mean of the objective, or its best `percentile`, on draws from `seed`;
+    its gain is measured on `runs` fresh ones.
     On Ctrl-C, the `KeyboardInterrupt` carries the best plan so far as its `plan`, if there is one.
     """
     scenario = as_scenario(scenario)
@@ -61,7 +64,7 @@ def plan(
     from towline._robust import plan_robustly
 
     earlier = None if warm_start is None else valid_for(scenario, warm_start)
-    return with_notes(scenario, plan_robustly(scenario, time_limit, earlier, percentile, seed, progress))
+    return with_notes(scenario, plan_robustly(scenario, time_limit, earlier, percentile, seed, runs, progress))
 
 
 def solved(
@@ -115,10 +118,19 @@ def check(scenario: Scenario | Source, plan: Plan | Source | None = None) -> Che
     if plan is None:
         if any(window.end >= NEVER for window in scenario.world.network.known.windows):
             solved(scenario, None, None, None, scale=0.1)  # only a search can tell whether all fits before it
-        return Check(True, None, [], list(scenario.notes))
+        return Check(True, None, [], [*scenario.notes, *_impossible_what_ifs(scenario)])
     reading = as_read(scenario, plan)
     broken = [*reading.misfits, *violations(reading.plan)]
     return Check(not broken, reading.plan.makespan, broken, list(scenario.notes))
+
+
+def _impossible_what_ifs(scenario: Scenario) -> Iterator[str]:
+    """A malformed one raises."""
+    for name in scenario.spec.what_if:
+        try:
+            scenario.what_if(name)
+        except ImpossibleError as error:
+            yield error.problems[0].cause
 
 
 def load_plan(scenario: Scenario | Source, source: Plan | Source) -> Plan:

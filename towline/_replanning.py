@@ -13,7 +13,7 @@ from optimizer.plan import Plan
 from optimizer.revision import Revision, carried_over
 from reports.changes import changes
 from reports.statistics import plain
-from scenarios.errors import Problem, TowlineError
+from scenarios.errors import Problem, TowlineError, split_advice
 from scenarios.loading import Scenario
 from scenarios.progress import read_progress
 from simulation.progress import Facts
@@ -61,8 +61,7 @@ def _instant(scenario: Scenario, now: float | str | datetime) -> int:
     try:
         ticks = scenario.world.whole.clock.instant(now)
     except ValueError as error:
-        cause, _, remedy = str(error).partition(". ")
-        raise TowlineError(Problem("--now", f"{cause}.", remedy)) from None
+        raise TowlineError(Problem("--now", *split_advice(error))) from None
     if ticks < 0:
         raise TowlineError(Problem("--now", f"{now} is before the scenario's start.", "Give the present time."))
     return ticks

@@ -8,6 +8,7 @@ from optimizer.plan import Plan
 from reports.outcomes import is_certain, measures, paired
 from reports.phrases import mean_with_interval, number
 from reports.statistics import plain, stats
+from scenarios import limits
 from scenarios.loading import Scenario
 from simulation.engines import Experiment
 from simulation.policies import KEEP_ORDER, Policy
@@ -21,10 +22,13 @@ def plan_robustly(
     earlier: Plan | None,
     percentile: float | None,
     seed: int | None,
+    runs: int | None,
     progress: Progress | None,
 ) -> Plan:
     world, network = scenario.world, scenario.world.network
     seed = scenario.spec.simulation.seed if seed is None else seed
+    if runs is not None:
+        require_whole(runs, "--runs", 1, min(limits.RUNS, limits.RESULT_CELLS // (len(world.whole.orders) + 1)))
     require_whole(seed, "--seed", 0, 2**63 - 1)
 
     def watch(share: float) -> None:
@@ -32,19 +36,19 @@ def plan_robustly(
             progress("Planning on simulated outcomes", share)
 
     typed, robust = robust_plan(world, time_limit, seed, percentile, earlier, watch)
-    runs = int(np.clip(1_000_000 / max(1, len(network.tasks)), 30, 4000))
+    runs = runs or int(np.clip(1_000_000 / max(1, len(network.tasks)), 30, 4000))
     batches = (Experiment(world, plan, (Policy(KEEP_ORDER),), seed).run_batch(1, runs) for plan in (typed, robust))
     before, after = (measures(world, batch[KEEP_ORDER]) for batch in batches)
     unit, certain, objective = network.clock.ticks_per_unit, is_certain(world), network.objective
     difference = getattr(paired(after, before, objective, unit, certain), objective)
     old, new = (values[~np.isnan(values)] for values in (getattr(before, objective), getattr(after, objective)))
     suffix = network.clock.unit if objective == "makespan" else ""
+    mean, gain = mean_with_interval(stats(new, unit, certain), suffix), mean_with_interval(difference, suffix, True)
     note = (
-        f"Robust plan: on {runs:,} fresh runs under keep-order, its mean {objective} is "
-        f"{mean_with_interval(stats(new, unit, certain), suffix)}, which is {mean_with_interval(difference, suffix, signed=True)} "
-        "against the plan made for the typed times."
+        f"Robust plan: on {runs:,} fresh runs under keep-order, its mean {objective} is {mean}, "
+        f"which is {gain} against the plan made for the typed times."
     )
-    found = {
+    found: dict[str, object] = {
         "runs": runs,
         "percentile": percentile,
         "typed": stats(old, unit, certain),

@@ -49,7 +49,7 @@ def simulate(
 ) -> Simulation:
     """Replays the plan, or a new one, under each policy on the same luck. The scenario gives the defaults.
 
-    With `checkpoints`, finished batches are kept in that folder until the end, and the same call carries on from them.
+    With `checkpoints`, finished batches are kept in that folder, and the same call carries on from them.
     """
     scenario = as_scenario(scenario)
     require_seconds(time_limit)
@@ -59,7 +59,6 @@ def simulate(
     with Workers(workers, cluster) as crew:
         baseline = given or saved.plan(scenario, (time_limit,), lambda: solved(scenario, time_limit, None, progress))
         (result,) = study.carry_out([(scenario, baseline)], crew, saved, progress)
-    saved.discard()
     refuse_if_nothing_finishes(result)
     return result
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import lcm
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
 from optimizer.bounds import Paths
 from optimizer.cpsat.variants import Variant, variants
@@ -14,6 +14,7 @@ from optimizer.finishing import busy_until
 from scenarios.clock import NEVER
 from scenarios.network import Network
 
+Expression = LinearExpr | int
 Flag = Any
 """A Boolean variable, or plain True."""
 
@@ -21,9 +22,9 @@ Flag = Any
 class TaskVars(NamedTuple):
     present: Flag
     start: IntVar
-    span: LinearExprT
-    end: LinearExprT
-    handover: LinearExprT
+    span: Expression
+    end: Expression
+    handover: Expression
     ways: list[tuple[Variant, Flag]]
 
 
@@ -31,7 +32,7 @@ class Use(NamedTuple):
     task: int
     present: Flag
     interval: IntervalVar
-    units: LinearExprT
+    units: Expression
 
 
 class Model:
@@ -46,7 +47,7 @@ class Model:
         self.uses: dict[int, list[Use]] = defaultdict(list)
         self.first_unit: dict[int, IntVar] = {}
         self.makespan = self.cp.new_int_var(0, horizon // step, "makespan")
-        self.tardiness: LinearExprT = 0
+        self.tardiness: Expression = 0
         self.tardiness_scale = Fraction(1)  # ticks of lateness at cost 1, per unit of `tardiness`
         self.exact_costs = True
 
@@ -92,7 +93,7 @@ def choose_one_mode_per_task(model: Model) -> None:
             for way, flag in zip(ways, flags, strict=True):
                 cp.add_linear_expression_in_domain(start, Domain.from_intervals(way.starts)).only_enforce_if(flag)
         span = _chosen(model, [way.span for way in ways], flags)
-        end: LinearExprT = start + span
+        end: Expression = start + span
         if not isinstance(span, int):
             end = cp.new_int_var(0, 2 * model.steps(NEVER), "")
             cp.add(end == start + span)
@@ -106,7 +107,7 @@ def _earliest(model: Model, index: int) -> int:
     return -(-model.paths.head[index] // model.step) * model.step
 
 
-def _chosen(model: Model, values: list[int], flags: list[Flag]) -> LinearExprT:
+def _chosen(model: Model, values: list[int], flags: list[Flag]) -> Expression:
     """The value whose flag is set."""
     if len(set(values)) == 1:
         return values[0]

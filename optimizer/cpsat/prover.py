@@ -14,6 +14,8 @@ from scenarios.clock import NEVER, WEEK
 from scenarios.network import NONE, Network, stretch
 
 _MOST_PIECES = 150_000
+_DETERMINISTIC_PER_SECOND = 0.2
+_CONFLICTS_PER_SECOND = 220_000  # divided by the number of tasks
 
 
 class Proof(NamedTuple):
@@ -41,7 +43,7 @@ class Prover:
             time.sleep(0.01)
 
     def run(self, effort: float = math.inf, seconds: float = math.inf, seed: int = 0, workers: int = 1) -> Proof:
-        """`effort` is in CP-SAT's deterministic seconds, with which one worker repeats exactly."""
+        """`effort` is in seconds' worth of work, under which one worker repeats exactly; `seconds` is the clock."""
         network, score, began = self.plan.network, self.plan.score, time.monotonic()
         by_makespan = (network.objective == "makespan") != self.tie_break
         horizon, ample = _horizon(self.plan, by_makespan or network.objective == "makespan")
@@ -76,9 +78,12 @@ class Prover:
     ) -> cp_model.CpSolverStatus | None:
         parameters = self.solver.parameters
         parameters.num_workers, parameters.random_seed = workers, seed % 2**31
-        parameters.max_deterministic_time, parameters.max_time_in_seconds = effort, max(0.0, seconds)
+        parameters.max_time_in_seconds = max(0.0, seconds)
+        if effort < math.inf:  # deterministic time alone misses most of the cost of energy reasoning
+            parameters.max_deterministic_time = effort * _DETERMINISTIC_PER_SECOND
+            parameters.max_number_of_conflicts = int(effort * _CONFLICTS_PER_SECOND / max(40, len(model.tasks))) + 10
         parameters.catch_sigint_signal = False
-        # Measured on these models: the linear relaxation costs more than it gives, and energy reasoning makes the proofs.
+        # On these models the linear relaxation costs more than it gives, and energy reasoning makes the proofs.
         parameters.linearization_level = 0
         parameters.use_overload_checker_in_cumulative = True
         parameters.use_timetable_edge_finding_in_cumulative = True
@@ -94,9 +99,11 @@ class Prover:
             for way, flag in task.ways:
                 if self.solver.boolean_value(flag):
                     start = self.solver.value(task.start)
-                    times = (model.step * (start + offset) for offset in (0, way.way_out, way.span))
+                    start, handover, end = (model.step * (start + offset) for offset in (0, way.way_out, way.span))
                     holds = index in model.first_unit and 0 in dict(model.network.tasks[index].modes[way.mode].needs)
-                    placed[index] = Placed(way.mode, *times, self.solver.value(model.first_unit[index]) if holds else 0)
+                    placed[index] = Placed(
+                        way.mode, start, handover, end, self.solver.value(model.first_unit[index]) if holds else 0
+                    )
         return placed
 
 

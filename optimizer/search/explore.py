@@ -6,9 +6,7 @@ A population of one anneals. A larger one keeps its members apart, by a distance
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from optimizer.compiled import Floats, Records, inlined, inner, jit
+from optimizer.compiled import Floats, Records, inlined, inner, jit, whole
 from optimizer.search.listing import BACKWARD, FORWARD, copy_slots, rate, schedule
 from optimizer.search.moves import below, mutate, uniform
 from optimizer.search.problem import OPEN, Desk, Problem
@@ -43,10 +41,10 @@ def explore(problem: Problem, desk: Desk, pack: Pack, until: int) -> None:
         while more:
             mutate(problem, desk, trial, pack.odds)
             more = uniform(settings) < 0.3
-        schedule(problem, desk, trial, np.int64(FORWARD))
+        schedule(problem, desk, trial, whole(FORWARD))
         if uniform(settings) < settings[0].justifying:
-            schedule(problem, desk, trial, np.int64(BACKWARD))
-            schedule(problem, desk, trial, np.int64(FORWARD))
+            schedule(problem, desk, trial, whole(BACKWARD))
+            schedule(problem, desk, trial, whole(FORWARD))
         judge(problem, desk, pack)
         if size > 1:
             _admit(desk, pack)
@@ -79,7 +77,7 @@ def judge(problem: Problem, desk: Desk, pack: Pack) -> None:
     if settings.cap < 0:
         costs[TRIAL, ENERGY] = objective + slope
     else:
-        costs[TRIAL, ENERGY] = tie_break + slope + 1e6 * settings.heat * (objective > settings.cap)
+        costs[TRIAL, ENERGY] = tie_break + slope + settings.excess_weight * max(0.0, objective - settings.cap)
     if (objective, tie_break) < (costs[BEST, OBJECTIVE], costs[BEST, TIE_BREAK]):
         _keep(pack, BEST)
 

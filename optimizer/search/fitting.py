@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.compiled import Record, inlined, inner
+from optimizer.compiled import Record, inlined, inner, whole
 from optimizer.hours import after_working, next_open, portion, reached, stretch, worked
 from optimizer.search.problem import Desk, Problem
 from optimizer.search.profile import adjacent_units, book, locate, mark
@@ -40,7 +40,7 @@ def earliest(
 @inlined
 def _first_room(problem: Problem, desk: Desk, mode: Record, start: int, length: int, persist: bool) -> int:
     """The first time from `start` with room in every pool for `length`. Without `persist`, the first worth a try."""
-    steps, first = desk.profile.steps, np.int64(mode.first_need)
+    steps, first = desk.profile.steps, whole(mode.first_need)
     count = mode.stop_need - first
     start = min(start, NEVER)
     turn = agreed = seen = looked = 0
@@ -57,7 +57,7 @@ def _first_room(problem: Problem, desk: Desk, mode: Record, start: int, length: 
             if steps[np.uint64(index - 1)].free < need.units:
                 start, at, agreed = steps[np.uint64(index)].time, index, 0
                 if not persist:
-                    return start
+                    return whole(start)
         desk.cursors[np.uint64(turn)] = at
         looked += index + 8
         agreed, seen, turn = agreed + 1, seen + 1, turn + 1 if turn + 1 < count else 0

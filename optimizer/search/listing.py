@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.compiled import Ints, Record, Records, inlined, inner, jit
+from optimizer.compiled import Ints, Record, Records, inlined, inner, jit, whole
 from optimizer.search.fitting import earliest, next_change_of_pace, occupy
 from optimizer.search.problem import ABSENT, ANY_MODE, OPEN, Desk, Problem
 from optimizer.search.profile import reset
@@ -82,10 +82,8 @@ def _place(problem: Problem, desk: Desk, task: Record, slot: Record, ready: int,
     backward, choosing = how == BACKWARD, slot.mode == ANY_MODE
     ready = max(ready, slot.handover) if how == IN_ORDER else ready
     wanted = slot.unit if how == TIGHTEN else 0
-    row, stop = (
-        (np.int64(task.first_mode), np.int64(task.stop_mode)) if choosing else (np.int64(slot.mode), slot.mode + 1)
-    )
-    may_wait = task.stop_window > task.first_window and (how == FORWARD or how == TIGHTEN)  # noqa: PLR1714
+    row, stop = (whole(task.first_mode), whole(task.stop_mode)) if choosing else (whole(slot.mode), slot.mode + 1)
+    may_wait = task.stop_window > task.first_window and how != BACKWARD and how != IN_ORDER
     settled = not may_wait and stop - row == 1
     best_row, best_from, best_cost, attempt = row, ready, np.inf, ready
     while True:

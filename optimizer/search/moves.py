@@ -6,8 +6,7 @@ from optimizer.compiled import Floats, Records, inlined, inner
 from optimizer.search.problem import ABSENT, ANY_MODE, OPEN, Desk, Problem
 from scenarios.clock import NEVER
 
-SHIFT_TASK, SHIFT_PART, SHIFT_ORDER, SWAP_ORDERS, CHANGE_MODE, FREE_MODES, CHANGE_ROUTE, SHAKE = range(8)
-KINDS = 8
+SHIFT_TASK, SHIFT_PART, SHIFT_ORDER, SWAP_ORDERS, CHANGE_MODE, FREE_MODES, CHANGE_ROUTE, SHAKE, HURRY = range(9)
 
 
 @inlined
@@ -45,7 +44,7 @@ def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> None:
     while odds[kind] <= drawn:
         kind += 1
     index = pick(settings, slots, uniform(settings) < 0.5)
-    if kind == CHANGE_MODE or kind == FREE_MODES or kind == CHANGE_ROUTE:  # noqa: PLR1714
+    if CHANGE_MODE <= kind <= CHANGE_ROUTE:
         for _ in range(30):
             if _has_choice(problem, index, kind == CHANGE_ROUTE):
                 break
@@ -73,6 +72,8 @@ def mutate(problem: Problem, desk: Desk, slots: Records, odds: Floats) -> None:
     elif kind == CHANGE_ROUTE:
         other = route.first_sibling + below(settings, route.stop_sibling - route.first_sibling - 1)
         change_route(problem, slots, task.route, other + (other >= task.route))
+    elif kind == HURRY:
+        _hurry(problem, desk, slots)
     else:
         _shake_near(desk, slots, slots[index].start)
 
@@ -127,6 +128,26 @@ def _free_modes_near(problem: Problem, desk: Desk, slots: Records, index: int, r
             theirs = problem.modes[problem.tasks[other].first_mode]
             if theirs.stop_need > theirs.first_need and problem.needs[theirs.first_need].pool == pool:
                 slots[other].mode = ANY_MODE
+
+
+@inlined
+def _hurry(problem: Problem, desk: Desk, slots: Records) -> None:
+    """Moves a late order ahead by about as much as it is late; the costlier its lateness, the likelier it is chosen."""
+    chosen, total = -1, 0.0
+    for route in problem.routes:
+        last = max(route.stop - 1, 0)
+        if route.open and slots[last].state == OPEN and problem.tasks[last].due < slots[last].end < NEVER:
+            total += problem.tasks[last].late_cost
+            chosen = last if uniform(desk.settings) * total < problem.tasks[last].late_cost else chosen
+    if chosen >= 0:
+        task = problem.tasks[chosen]
+        lateness = slots[chosen].end - task.due + desk.settings[0].typical
+        route = problem.routes[task.route]
+        _shift(slots, route.first, route.stop, -int(1.5 * uniform(desk.settings) * lateness))
+        if uniform(desk.settings) < 0.5:
+            desk.settings[0].thrift = 16 ** uniform(desk.settings) - 1
+            for index in range(route.first, route.stop):
+                slots[index].mode = ANY_MODE if slots[index].state == OPEN else slots[index].mode
 
 
 @inlined

@@ -12,14 +12,13 @@ from scenarios.network import Network
 _THRIFTS = (4.0, 64.0, 1.0, 16.0)
 
 
-def openings(
-    problem: Problem, network: Network, blank: Records, rng: np.random.Generator, skip: int
-) -> Iterator[tuple[Records, float]]:
-    """Slots with priorities, and the thrift with which to choose their modes. `skip` lets threads differ."""
+def openings(problem: Problem, network: Network, blank: Records, seed: int) -> Iterator[tuple[Records, float]]:
+    """Slots with priorities, and the thrift with which to choose their modes. Only seeds 0 and 1 use the rules."""
+    rng = np.random.default_rng(seed)
     tasks, orders = problem.tasks, len(network.orders)
     modes = problem.modes[tasks["first_mode"]]
     work, length = modes["burden"] + 1e-3 * modes["length"], modes["length"].astype(float)
-    for turn in count(skip):
+    for turn in count(seed if seed < 2 else 6):
         slots = blank.copy()
         noise = 0.0 if turn < 4 else 0.5
         chosen = np.isin(tasks["route"], _routes(problem, work + 0.1 * length, noise, rng)) & (blank["state"] != PINNED)
@@ -41,7 +40,7 @@ def _rule(problem: Problem, network: Network, work: Floats, which: int) -> Float
     if rules[which] == "due":
         return np.array([np.inf if order.due is None else order.due for order in orders], float)
     if rules[which] == "cheap":
-        return total / np.array([(order.due is not None) * order.late_cost + 1e-9 for order in orders])
+        return np.asarray(total / [(order.due is not None) * order.late_cost + 1e-9 for order in orders])
     route = problem.routes[problem.tasks["route"]]
     before = np.arange(len(owner)) - route["first"]
     after = route["stop"] - route["first"] - 1 - before

@@ -40,6 +40,7 @@ SETTINGS = record(
     spacing=np.float64,  # the summed distance between starts below which two schedules count as alike
     crossing=np.float64,  # the share of trials that cross two schedules
     justifying=np.float64,  # the share that get forward-backward improvement
+    excess_weight=np.float64,  # of the objective above the cap
     burden_weight=np.float64,
     crowding_weight=np.float64,
     random=np.uint64,

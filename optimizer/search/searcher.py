@@ -1,5 +1,7 @@
 """One thread's search. It works in short slices, so that its caller can watch the clock and stop it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from optimizer.compiled import Records
@@ -24,7 +26,11 @@ from scenarios.network import Network
 WORK_PER_TRIAL = 350
 """For each task, roughly; a unit of work is about a nanosecond."""
 _SLICE = 20_000_000
-TUNE = dict(h0=0.15, h1=0.03, burden=0.1, crowd=0.01, spacing=2.0, crossing=0.5, popdiv=4, just=1.0, odds=None)
+_FEWEST_TRIALS_TO_BREED = 2000
+# The next four are in typical task lengths, so that nothing depends on the scale of the times.
+_FIRST_HEAT, _LAST_HEAT = 0.15, 0.03
+_HEAT_FOR_TARDINESS = 6
+_FIRST_SPACING = 2.0
 
 
 class Searcher:
@@ -33,27 +39,26 @@ class Searcher:
     def __init__(
         self, network: Network, problem: Problem, seed: int, budget: float, move_cost: float = 0.0, breeds: bool = False
     ) -> None:
-        self.network, self.problem, self.budget = network, problem, max(1.0, budget)
+        self.network, self.problem, self.seed, self.budget = network, problem, seed, max(1.0, budget)
         self.desk = new_desk(problem, network, seed, move_cost)
         self.settings = self.desk.settings[0]
         self.rng = np.random.default_rng(seed)
-        self._seed, self.opened = seed, 0
-        self._openings = None
+        self.opened = 0
+        self._openings: Iterator[tuple[Records, float]] | None = None
+        costs = problem.tasks["late_cost"]
+        self._late_cost = float(costs[costs > 0].mean()) if costs.any() else 1.0
         trials = self.budget / (WORK_PER_TRIAL * max(1, len(problem.tasks)))
-        self.size = int(min(200, trials**0.5 / TUNE["popdiv"])) if breeds and trials > 2000 else 1
-        rows = FIRST_MEMBER + self.size
-        self.pack = Pack(
-            np.zeros((rows, len(problem.tasks)), SLOT), np.full((rows, 3), np.inf), np.cumsum(self._odds())
-        )
-        self.settings["crossing"] = (
-            TUNE["crossing"] if problem.modes.size > len(set(problem.tasks["first_mode"].tolist())) else 0.8
-        )
-        self.settings["justifying"] = 0.5 if move_cost else TUNE["just"]
+        members = int(min(200, trials**0.5 / 4)) if breeds and trials > _FEWEST_TRIALS_TO_BREED else 1
+        rows, odds = FIRST_MEMBER + members, _odds(problem, network)
+        self.pack = Pack(np.zeros((rows, len(problem.tasks)), SLOT), np.full((rows, 3), np.inf), np.cumsum(odds))
+        self.settings["crossing"] = 0.5 if odds[moves.CHANGE_MODE] else 0.8
+        # Justifying moves every task that it can, which is just what a price on moves is against.
+        self.settings["justifying"] = 0.5 if move_cost else 1.0
         self._aim(by_makespan=network.objective == "makespan")
 
     @property
     def best(self) -> Records:
-        return self.pack.slots[BEST]  # type: ignore[no-any-return]
+        return np.asarray(self.pack.slots[BEST])
 
     @property
     def cost(self) -> tuple[float, float]:
@@ -77,36 +82,38 @@ class Searcher:
         self.settings["enough"] = bound * (1 + 1e-12)
 
     def break_ties(self, cap: float) -> None:
-        """From now on, keep the objective at `cap` and improve the other."""
+        """From now on, improve the other measure. Passing `cap` on the objective is allowed on the way, at a price."""
+        by_makespan = self.network.objective == "makespan"
         self.settings["cap"], self.settings["guard_due"] = cap, True
-        self._aim(by_makespan=self.network.objective != "makespan")
+        self.settings["excess_weight"] = 2 * self._late_cost if by_makespan else 1 / self._late_cost
+        self._aim(not by_makespan)
 
     def offer(self, slots: Records) -> None:
         """Takes in a whole schedule, in place of the worst member if it is better."""
-        slots_of, costs = self.pack.slots, self.pack.costs
-        slots_of[TRIAL] = slots
+        members, costs = self.pack.slots, self.pack.costs
+        members[TRIAL] = slots
         judge(self.problem, self.desk, self.pack)
         worst = FIRST_MEMBER + int(np.argmax(costs[FIRST_MEMBER:, ENERGY]))
         if costs[TRIAL, ENERGY] < costs[worst, ENERGY]:
-            slots_of[worst], costs[worst] = slots_of[TRIAL], costs[TRIAL]
+            members[worst], costs[worst] = members[TRIAL], costs[TRIAL]
+
+    def go_back_to(self, slots: Records) -> None:
+        self.pack.costs[FIRST_MEMBER, ENERGY] = np.inf
+        self.offer(slots)
 
     def open(self) -> Records:
-        """Builds one more schedule from nothing, and takes it in."""
+        """Builds one more schedule from nothing, justifies it, and takes it in."""
         if self._openings is None:
-            blank = pinned_slots(self.problem, self.network)
-            self._openings = openings(self.problem, self.network, blank, self.rng, self._seed if self._seed < 2 else 6)
+            self._openings = openings(self.problem, self.network, pinned_slots(self.problem, self.network), self.seed)
         slots, self.settings["thrift"] = next(self._openings)
         schedule(self.problem, self.desk, slots, FORWARD)
-        self.offer(slots) if self.size == 1 else None
-        self.justify(slots)
-        self.opened += 1
-        return slots
-
-    def justify(self, slots: Records) -> None:
-        """Forward-backward improvement: everything late, then early again, which closes gaps."""
+        if len(self.pack.costs) == FIRST_MEMBER + 1:
+            self.offer(slots)  # with calendars or windows, justifying can make it worse
         schedule(self.problem, self.desk, slots, BACKWARD)
         schedule(self.problem, self.desk, slots, FORWARD)
         self.offer(slots)
+        self.opened += 1
+        return slots
 
     def step(self, progress: float, slices: int = 50) -> None:
         """One slice of work, as it should be done when this share of the whole is over."""
@@ -121,42 +128,35 @@ class Searcher:
         while self.spent < 1 and not self.satisfied:
             self.step(self.spent, slices=12)
 
-    def go_back_to(self, slots: Records) -> None:
-        self.pack.costs[FIRST_MEMBER, ENERGY] = np.inf
-        self.offer(slots)
-
     def _improve(self, progress: float, until: int) -> None:
         settings = self.settings
-        settings["heat"] = self._scale * TUNE["h0"] * (TUNE["h1"] / TUNE["h0"]) ** progress
-        settings["spacing"] = (
-            TUNE["spacing"] * settings["typical"] * len(self.problem.tasks) * max(0.0, 1 - progress / 0.9)
-        )
+        settings["heat"] = self._scale * _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress
+        spacing = _FIRST_SPACING * max(0.0, 1 - progress / 0.9)
+        settings["spacing"] = spacing * settings["typical"] * len(self.problem.tasks)
         explore(self.problem, self.desk, self.pack, until)
 
     def _aim(self, by_makespan: bool) -> None:
         """Sets the scale of the heat and of the slope to that of the measure being improved."""
-        costs = self.problem.tasks["late_cost"]
-        weight = 1.0 if by_makespan or not costs.any() else float(costs[costs > 0].mean())
-        self._scale = weight * float(self.settings["typical"]) * (1 if by_makespan else TUNE.get("late_heat", 3))
-        self.settings["heat"] = self._scale
-        self.settings["burden_weight"], self.settings["crowding_weight"] = (
-            TUNE["burden"] * weight,
-            TUNE["crowd"] * by_makespan,
-        )
+        weight = 1.0 if by_makespan else _HEAT_FOR_TARDINESS * self._late_cost
+        self._scale = weight * float(self.settings["typical"])
+        self.settings["burden_weight"], self.settings["crowding_weight"] = 0.1 * weight, 0.01 * by_makespan
 
-    def _odds(self) -> list[float]:
-        tasks, routes = self.problem.tasks, self.problem.routes
-        has_modes = bool((tasks["stop_mode"] - tasks["first_mode"] > 1).any())
-        has_routes = bool((routes["stop_sibling"] - routes["first_sibling"] > 1).any())
-        has_steps = len(tasks) > len(routes)
-        odds = {
-            moves.SHIFT_TASK: 0.5,
-            moves.SHIFT_PART: 1.0 * has_steps,
-            moves.SHIFT_ORDER: 1.0 * has_steps,
-            moves.SWAP_ORDERS: 1.3 * has_steps,
-            moves.CHANGE_MODE: 0.6 * has_modes,
-            moves.FREE_MODES: 1.0 * has_modes,
-            moves.CHANGE_ROUTE: 1.0 * has_routes,
-            moves.SHAKE: 0.05,
-        }
-        return [odds[kind] * (TUNE["odds"][kind] if TUNE["odds"] else 1) for kind in range(moves.KINDS)]
+
+def _odds(problem: Problem, network: Network) -> list[float]:
+    """Of each kind of move; nothing for those that could change nothing here."""
+    tasks, routes = problem.tasks, problem.routes
+    has_modes = bool((tasks["stop_mode"] - tasks["first_mode"] > 1).any())
+    has_routes = bool((routes["stop_sibling"] - routes["first_sibling"] > 1).any())
+    has_steps = len(tasks) > len(routes)
+    odds = {
+        moves.SHIFT_TASK: 0.5,
+        moves.SHIFT_PART: 1.0 * has_steps,
+        moves.SHIFT_ORDER: 1.0 * has_steps,
+        moves.SWAP_ORDERS: 1.3 * has_steps,
+        moves.CHANGE_MODE: 0.6 * has_modes,
+        moves.FREE_MODES: 1.0 * has_modes,
+        moves.CHANGE_ROUTE: 1.0 * has_routes,
+        moves.SHAKE: 0.05,
+        moves.HURRY: 2.0 * (network.objective == "tardiness"),
+    }
+    return [odds[kind] for kind in range(len(odds))]

@@ -10,7 +10,8 @@ from optimizer.search.tabu import load_queues, new_shop, walk
 from scenarios.clock import NEVER
 from scenarios.network import Network
 
-TUNE = dict(walks=60, elite=6)
+_WALKS = 60  # about this many to a budget
+_ELITE = 6
 
 
 class ShopSearcher(Searcher):
@@ -20,7 +21,7 @@ class ShopSearcher(Searcher):
         self._elite: list[tuple[int, Records]] = []
         self._walking: Records | None = None
         self._record, self._idle = NEVER, 0
-        self._patience = int(min(20_000, max(200, self.budget / (25 * len(problem.tasks) + 500) / TUNE["walks"])))
+        self._patience = int(min(20_000, max(200, self.budget / (25 * len(problem.tasks) + 500) / _WALKS)))
 
     def _improve(self, progress: float, until: int) -> None:
         if self._walking is None:
@@ -35,16 +36,14 @@ class ShopSearcher(Searcher):
             schedule(self.problem, self.desk, slots, FORWARD)
             self.offer(slots)
         if self._idle >= self._patience:
-            self._elite = sorted([*self._elite, (self._record, self._walking)], key=lambda pair: pair[0])[
-                : TUNE["elite"]
-            ]
+            self._elite = sorted([*self._elite, (self._record, self._walking)], key=lambda pair: pair[0])[:_ELITE]
             self._walking = None
 
     def _next_start(self) -> Records:
-        if len(self._elite) < TUNE["elite"]:
+        if len(self._elite) < _ELITE:
             return self.open() if self._elite else self.best.copy()
         one, other = (self._elite[n][1] for n in self.rng.choice(len(self._elite), 2, replace=False))
-        slots, typical = one.copy(), float(self.settings["typical"])
+        slots, typical = np.copy(one), float(self.settings["typical"])
         apart = np.abs(one["start"] - other["start"]).mean()
         noise = max(0.0, typical - apart) * self.rng.standard_normal(len(one))
         slots["start"] = one["start"] // 2 + other["start"] // 2 + noise.astype(np.int64)

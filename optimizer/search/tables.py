@@ -48,7 +48,7 @@ def pack_tables(network: Network) -> Tables:
     following = network.derived(successors)
     first_route = list(accumulate((len(order.routes) for order in network.orders), initial=0))
     rows: dict[tuple[int, int], tuple[int, int, set[int]]] = {}
-    modes, needs, tasks = [], [], []
+    modes, needs, tasks = (list[tuple[object, ...]]() for _ in range(3))
     users = [0] * len(network.pools)
     before = after = 0
     for index, task in enumerate(network.tasks):

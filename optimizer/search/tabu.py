@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compiled import Ints, Record, Records, inlined, inner, jit, record
+from optimizer.compiled import Ints, Record, Records, inlined, inner, jit, record, whole
 from optimizer.search.moves import below, uniform
 from optimizer.search.problem import Desk, Problem
 from scenarios.clock import NEVER
@@ -160,13 +160,13 @@ def _critical_path(problem: Problem, desk: Desk, shop: Shop, makespan: int) -> i
         index = node.previous if node.previous != NONE and _end(nodes, node.previous) == node.head else NONE
         for link in range(task.first_before, task.stop_before):
             if _end(nodes, problem.befores[link]) == node.head and (index == NONE or uniform(desk.settings) < 0.5):
-                index = np.int64(problem.befores[link])
+                index = whole(problem.befores[link])
     return count
 
 
 @inner
 def _rate_moves(problem: Problem, desk: Desk, shop: Shop, count: int, record_end: int) -> None:
-    """Within each run of the path on one machine: a task to either end, an end task inward, or any to another machine."""
+    """In each run of the path on one machine: a task to either end, an end task inward, or any to another machine."""
     path, nodes = shop.path, shop.nodes
     shop.moves[_ALLOWED].ties, shop.moves[_ALLOWED].rating, shop.moves[_FORBIDDEN].ties = 0, NEVER, 0
     last = 0
@@ -181,7 +181,7 @@ def _rate_moves(problem: Problem, desk: Desk, shop: Shop, count: int, record_end
         last = first + 1
     for position in range(count):
         task = problem.tasks[path[position]]
-        for mode in range(np.int64(task.first_mode), np.int64(task.stop_mode)):
+        for mode in range(whole(task.first_mode), whole(task.stop_mode)):
             if mode != nodes[path[position]].mode:
                 _rate_transfer(problem, desk, shop, path[position], mode, record_end)
 
@@ -315,4 +315,4 @@ def _insert(problem: Problem, shop: Shop, index: int, mode: int, previous: int) 
 @inlined
 def _machine(problem: Problem, mode: int) -> int:
     row = problem.modes[mode]
-    return int(np.int64(problem.needs[row.first_need].pool)) if row.stop_need > row.first_need else NONE
+    return whole(problem.needs[row.first_need].pool) if row.stop_need > row.first_need else NONE

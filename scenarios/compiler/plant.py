@@ -1,15 +1,16 @@
 """The fixed things that orders refer to: pools, lanes, calendars and spreads, and the faults found on the way."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from scenarios.calendars import Calendar, build_calendar, parse_shifts
 from scenarios.clock import WEEK
-from scenarios.errors import Fault, KeyPath, suggest
+from scenarios.errors import Fault, KeyPath, split_advice, suggest
 from scenarios.network import NONE, Pool, Spread
 from scenarios.schema import PARAMETERS, Distribution, Lane, Spec
 
 ALWAYS = "always"
 BUILT_IN_POOLS = ("machines", "trailers", "tractors")
+_MOST_HINTS = 30
 
 
 class Plant:
@@ -34,8 +35,12 @@ class Plant:
     def knows(self, what: str, name: str, names: Collection[str], path: KeyPath) -> bool:
         """Whether the name is among `names`; if not, that is a fault."""
         if name not in names:
-            self.fault(path, f"there is no {what} {name}.", suggest(name, names, f"{what}s"))
+            self.fault(path, f"there is no {what} {name}.", self.hint(name, names, f"{what}s"))
         return name in names
+
+    def hint(self, name: str, names: Iterable[str], plural: str) -> str:
+        """Looking for near misses is slow in a large book, so only the first faults get it."""
+        return suggest(name, names, plural) if len(self.faults) < _MOST_HINTS else "Check its spelling."
 
     def calendar(self, name: str | None, path: KeyPath) -> int:
         if name is None or not self.knows("calendar", name, self._calendar_index, path):
@@ -119,5 +124,4 @@ class Plant:
                 self.calendars.append(built)
 
     def _fault_from(self, error: ValueError, path: KeyPath) -> None:
-        cause, _, remedy = str(error).rpartition(". ")
-        self.fault(path, f"{cause}.", remedy)
+        self.fault(path, *split_advice(error))

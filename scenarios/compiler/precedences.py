@@ -1,11 +1,11 @@
 """The user's precedences as links between tasks, and the search for circles among them."""
 
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from scenarios import limits
 from scenarios.compiler.orders import OrderBook
-from scenarios.errors import Fault, KeyPath, UnsoundError, suggest
+from scenarios.errors import Fault, KeyPath, UnsoundError
 
 
 def add_precedences(book: OrderBook) -> None:
@@ -36,7 +36,7 @@ def _tasks_named(book: OrderBook, name: str, end: int, path: KeyPath) -> list[in
         return book.steps[name]
     if name in book.order_index:
         return [tasks[end] for tasks in book.orders[book.order_index[name]].routes if tasks]
-    remedy = suggest(name, [*book.order_index, *book.steps], "orders and steps")
+    remedy = book.plant.hint(name, chain(book.order_index, book.steps), "orders and steps")
     book.plant.fault(path, f"there is no order or step {name}.", remedy)
     return []
 

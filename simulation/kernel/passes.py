@@ -164,7 +164,7 @@ def _work(
 
 @inlined
 def _hold_units(layout: Layout, state: State, task: Record, mode: Record, start: int, end: int, planned: int) -> None:
-    """A dropped task, whose `end` is negative, and one that never starts only keep their place in line until `start`."""
+    """A task that is dropped (its `end` is negative) or never starts only keeps its place in line until `start`."""
     position = 0
     for row in range(mode.first_need, mode.stop_need):
         need = layout.needs[row]

@@ -14,7 +14,10 @@ class BruteForce:
         self.network, self.horizon = network, horizon
         self.best = (at_most, inf)
         self.found = False
-        self.open = [{hour for a, b in c.stretches(9 * horizon * HOUR + 200 * HOUR) for hour in range(a // HOUR, b // HOUR)} for c in network.calendars]
+        self.open = [
+            {hour for a, b in c.stretches(9 * horizon * HOUR + 200 * HOUR) for hour in range(a // HOUR, b // HOUR)}
+            for c in network.calendars
+        ]
         self.used, self.handover = Counter(), {}
         for window in network.known.windows:
             for hour in range(window.start // HOUR, min(horizon, window.end // HOUR)):
@@ -26,7 +29,9 @@ class BruteForce:
         for routes in product(*([route for route in order.routes if route] for order in self.network.orders)):
             chosen = {index for route in routes for index in route}
             self.lasts = {route[-1] for route in routes}
-            self.extend(list(TopologicalSorter({i: chosen.intersection(tasks[i].after) for i in chosen}).static_order()), 0, 0)
+            self.extend(
+                list(TopologicalSorter({i: chosen.intersection(tasks[i].after) for i in chosen}).static_order()), 0, 0
+            )
         return self.best if self.found else None
 
     def extend(self, todo, makespan, tardiness):
@@ -38,11 +43,17 @@ class BruteForce:
             return
         task = self.network.tasks[todo[0]]
         order = self.network.orders[task.order]
-        ready = max([order.release // HOUR, *(self.handover[before] for before in task.after if before in self.handover)])
+        ready = max(
+            [order.release // HOUR, *(self.handover[before] for before in task.after if before in self.handover)]
+        )
         for start, mode in product(range(ready, self.horizon + 1), task.modes):
             if times := self.times(task, mode, start):
                 self.handover[todo[0]], end = times
-                late = order.late_cost * max(0, end - order.due / HOUR) if todo[0] in self.lasts and order.due is not None else 0
+                late = (
+                    order.late_cost * max(0, end - order.due / HOUR)
+                    if todo[0] in self.lasts and order.due is not None
+                    else 0
+                )
                 for claim in self.claims(mode, start, end):
                     self.used.update(claim)
                     self.extend(todo[1:], max(makespan, end), tardiness + late)
@@ -61,7 +72,9 @@ class BruteForce:
         while left:
             left -= hours is None or task.kind == "haul" or end in hours
             end += 1
-        return (start + round(length * mode.share) if task.kind == "haul" else end, end) if end <= self.horizon else None
+        return (
+            (start + round(length * mode.share) if task.kind == "haul" else end, end) if end <= self.horizon else None
+        )
 
     def claims(self, mode, start, end):
         pools, hours = self.network.pools, range(start, end)

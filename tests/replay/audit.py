@@ -34,7 +34,9 @@ def audit(world, trace):
     routes = {(network.tasks[index].order, network.tasks[index].route) for index in trace.slots}
     assert len(routes) == len({order for order, _ in routes})
     for order, route in routes:
-        assert trace.stuck or trace.finishes[order] < 0 or set(network.orders[order].routes[route]) <= trace.slots.keys()
+        assert (
+            trace.stuck or trace.finishes[order] < 0 or set(network.orders[order].routes[route]) <= trace.slots.keys()
+        )
 
 
 def _audit_start(network, trace, task, event, holders):

@@ -74,7 +74,10 @@ def test_hindsight_is_never_worse_than_any_policy(seed):
     scenario, plan = planned(seed, chance=True)
     batch = experiment(scenario, plan, *BUILT_IN).run_batch(2, 2)
     objective = scenario.world.whole.objective
-    values = {name: np.nan_to_num(getattr(measures(scenario.world, runs), objective), nan=np.inf) for name, runs in batch.items()}
+    values = {
+        name: np.nan_to_num(getattr(measures(scenario.world, runs), objective), nan=np.inf)
+        for name, runs in batch.items()
+    }
     assert all((values["hindsight"] <= others * (1 + 1e-12)).all() for others in values.values())
 
 
@@ -94,7 +97,9 @@ def test_a_re_solve_is_valid_and_never_rated_worse_than_carrying_on(seed):
 
 
 def decisions(world, plan, luck, until):
-    trace = replay(world, plan, Policy("always", lambda situation: situation.replan(effort=0.1), True), luck, keep_log=True)
+    trace = replay(
+        world, plan, Policy("always", lambda situation: situation.replan(effort=0.1), True), luck, keep_log=True
+    )
     return [event for event in trace.events if event.time < until], trace
 
 
@@ -146,13 +151,19 @@ def test_any_progress_gives_a_plan_that_can_be_checked_replanned_and_simulated(s
         return
     document = json.loads(plan_text(revised))
     assert towline.check(scenario, document).violations == []
-    assert {task.id: task.start for task in revised.tasks if task.state != "planned"} == {row[0]: pytest.approx(row[1], abs=3e-4) for row in rows}
+    assert {task.id: task.start for task in revised.tasks if task.state != "planned"} == {
+        row[0]: pytest.approx(row[1], abs=3e-4) for row in rows
+    }
     assert all(task.start >= clock.number(now) for task in revised.tasks if task.state == "planned")
 
     again = towline.replan(scenario, document, progress[:0], clock.number(now), time_limit=0.05)
     assert again.score[:2] <= (0, revised.score.objective + 100)
     runs = experiment(scenario, towline.load_plan(scenario, document), "keep-times", "resolve", "hindsight")
     replayed = runs.trace("keep-times", 1)
-    assert all(slot.start >= now for index, slot in runs.trace("hindsight", 1).slots.items() if index not in revised.network.known.pins)
+    assert all(
+        slot.start >= now
+        for index, slot in runs.trace("hindsight", 1).slots.items()
+        if index not in revised.network.known.pins
+    )
     if seed % 2 == 0:
         assert all(abs(replayed.slots[index].end - slot.end) <= 1 for index, slot in revised.slots.items())

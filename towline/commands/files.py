@@ -1,19 +1,18 @@
 """The commands that work on files: convert, init, fit and schema."""
 
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from towline import console
+from towline.commands.options import Json, Sets
 
 if TYPE_CHECKING:
     from reports.fitting import Fits, GroupFit
     from scenarios.conversion import Written
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document; all else goes to standard error.")]
 _FORMS = "A .yaml, .json or .xlsx file, or a folder for CSV files."
 _GROUPS_SHOWN, _BLOCKS_SHOWN = 15, 5
 
@@ -26,13 +25,15 @@ def convert(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A scenario in any form.")],
     target: Annotated[Path, typer.Argument(metavar="OUT", help=_FORMS)],
     force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
+    sets: Sets = None,
     as_json: Json = False,
 ) -> None:
     """Write a scenario in another form, losing nothing that it says."""
     from scenarios import conversion
+    from scenarios.loading import load
 
     console.use_json(as_json)
-    _report(conversion.convert(source, target, overwrite=force))
+    _report(conversion.convert(load(source, sets) if sets else source, target, overwrite=force))
 
 
 def init(
@@ -69,8 +70,9 @@ def schema(
     if out is not None:
         write_whole(out, text)
         console.say(f"Wrote {out}")
-    if out is None or as_json:
-        sys.stdout.write(text)
+    elif not as_json:
+        console.say(text.rstrip())
+    console.emit(json_schema)
 
 
 def fit(

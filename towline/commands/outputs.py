@@ -1,7 +1,10 @@
 """The files that studies leave in their output folder. Each is written whole or not at all."""
 
 import json
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +17,8 @@ from scenarios.errors import Problem, TowlineError
 from scenarios.files import write_whole
 from towline import console
 from towline._options import require
+from towline.interrupts import saving
+from towline.running.checkpoints import FOLDER
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +35,23 @@ def prepare(folder: Path, figures: str | None) -> None:
     except OSError as error:
         cause = "it is a file, not a folder." if folder.is_file() else f"it cannot be written: {error.strerror}."
         raise TowlineError(Problem(str(folder), cause, "Choose another folder with --out.")) from None
+
+
+@contextmanager
+def keeping_work_in(folder: Path | None) -> Iterator[None]:
+    """Saved batches go only once all is written. Ctrl-C while planning leaves the best plan so far."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        if folder and (best := getattr(stop, "plan", None)):
+            with saving():
+                towline.save_plan(best, path := folder / "plan-so-far.json")
+            console.complain(f"The best plan so far is in {path}.")
+        elif folder and (folder / FOLDER).is_dir():
+            console.complain("The finished work is saved. Repeat the command to carry on.")
+        raise
+    if folder:
+        shutil.rmtree(folder / FOLDER, ignore_errors=True)
 
 
 def write_tables(result: Simulation, folder: Path) -> None:

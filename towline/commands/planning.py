@@ -33,6 +33,9 @@ def plan(
     ] = None,
     time_limit: shared.TimeLimit = None,
     seed: shared.Seed = None,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="With --robust, the fresh runs that measure its gain.")
+    ] = None,
     sets: shared.Sets = None,
     as_json: shared.Json = False,
 ) -> None:
@@ -51,6 +54,7 @@ def plan(
                 robust=robust,
                 percentile=percentile,
                 seed=seed,
+                runs=runs,
                 progress=progress,
             )
 
@@ -62,16 +66,18 @@ def check(
 ) -> None:
     """Is the scenario sound, and is this plan valid for it?"""
     loaded = shared.begin(scenario, sets, as_json)
+    from reports.phrases import counted
+
     verdict, network = towline.check(loaded, plan), loaded.world.network
     console.emit(verdict.to_dict)
     if plan is None:
-        console.say(
-            f"{loaded.name} is sound: {len(network.orders):,} orders at {len(loaded.spec.sites):,} sites, {len(network.tasks):,} tasks."
-        )
+        sizes = {"order": len(network.orders), "site": len(loaded.spec.sites), "task": len(network.tasks)}
+        shared.print_notes(verdict.notes[len(loaded.notes) :])
+        console.say(f"{loaded.name} is sound: {', '.join(counted(count, noun) for noun, count in sizes.items())}.")
     elif verdict.valid:
         console.say(f"{plan} keeps every rule. Its makespan is {verdict.makespan:,.10g} {network.clock.unit}.")
     else:
-        console.say(f"{plan} breaks {len(verdict.violations):,} rule{'s' * (len(verdict.violations) > 1)}:")
+        console.say(f"{plan} breaks {counted(len(verdict.violations), 'rule')}:")
         for text in verdict.violations[:_MOST_VIOLATIONS]:
             console.say(f"  {text}")
         if verdict.violations[_MOST_VIOLATIONS:]:
@@ -86,7 +92,6 @@ def replan(
     now: Annotated[str, Option(metavar="T", help="The time now: a length from 0, or a date and time.")],
     out: PlanOut = None,
     time_limit: shared.TimeLimit = None,
-    seed: Annotated[int | None, Option(hidden=True)] = None,
     sets: shared.Sets = None,
     as_json: shared.Json = False,
 ) -> None:
@@ -116,12 +121,13 @@ def _deliver(name: str, make: "Callable[[], Plan]", out: Path | None) -> None:
 
 
 def _write(name: str, made: "Plan", out: Path | None) -> None:
-    from towline.commands.summaries import print_changes, print_plan
+    from towline.commands.summaries import print_changes, print_orders, print_plan
 
     if out:
         towline.save_plan(made, out)
     console.emit(made.to_dict)
-    print_plan(name, made, orders=True)
+    print_plan(name, made)
+    print_orders(made)
     if "changes" in made.details:
         print_changes(made)
     console.say(f"\nWrote {out}" if out else "\nTo keep the plan, add --out plan.json (or .csv, or .xlsx).")

@@ -37,7 +37,7 @@ def run(
 
     outputs.prepare(out, figures)
     how = _how(policy or _default_policies(loaded, engine), runs, seed, engine, workers, cluster, time_limit)
-    with console.progress() as progress:
+    with outputs.keeping_work_in(out), console.progress() as progress:
         given: Any = plan
         if robust or percentile is not None:
             given = towline.plan(
@@ -90,7 +90,7 @@ def simulate(
         outputs.deliver_log(log, out)
         summaries.print_log(log)
         return
-    with console.progress() as progress:
+    with outputs.keeping_work_in(out), console.progress() as progress:
         how = _how(policy, runs, seed, engine, workers, cluster, time_limit)
         result = _simulated(loaded, plan, out, how | {"progress": progress})
         if out:
@@ -127,7 +127,7 @@ def compare(
     out = out or (shared.DEFAULT_FOLDER if figures else None)
     if out:
         outputs.prepare(out, figures)
-    with console.progress() as progress:
+    with outputs.keeping_work_in(out), console.progress() as progress:
         how = _how(policy, runs, seed, engine, workers, cluster, time_limit)
         result = towline.compare(loaded, vary=vary or (), checkpoints=out, progress=progress, **how)
         if out:
@@ -148,15 +148,8 @@ def _how(
     cluster: str | None,
     limit: float | None,
 ) -> dict[str, Any]:
-    return dict(
-        policies=policy,
-        runs=shared.run_count(runs),
-        seed=seed,
-        engine=engine,
-        workers=workers,
-        cluster=cluster,
-        time_limit=limit,
-    )  # noqa: C408
+    where = {"engine": engine, "workers": workers, "cluster": cluster}
+    return {"policies": policy, "runs": shared.run_count(runs), "seed": seed, "time_limit": limit, **where}
 
 
 def _simulated(loaded: "Scenario", plan: Any, out: Path | None, how: dict[str, Any]) -> "Simulation":

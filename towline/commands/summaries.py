@@ -3,8 +3,11 @@
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from optimizer.plan import Plan
-from reports.phrases import UNKNOWN, as_share, mean_with_interval, number, proof, share_with_interval, verdict, when
+from optimizer.plan import Plan, list_units
+from reports import phrases
+from reports.outcomes import Outcome
+from reports.phrases import mean_with_interval, number, share_with_interval
+from scenarios.clock import Clock
 from towline.commands.options import print_notes
 from towline.console import print_table, say
 
@@ -14,186 +17,167 @@ if TYPE_CHECKING:
     from reports.compared import Comparison
     from reports.simulated import Simulation
 
+Row = dict[str, str]
 _MOST_ROWS = 15
+_MOST_RISKS = 5
 _AT_RISK_BELOW = 0.9
+_INTERVALS = "95% intervals in brackets"
 
 
-def print_plan(name: str, plan: Plan, orders: bool = False) -> None:
-    network, clock = plan.network, plan.network.clock
-    say(name)
-    tardiness = f", with a tardiness of {number(plan.tardiness)}" * (
-        plan.tardiness > 0 or network.objective == "tardiness"
-    )
-    say(f"The plan ends at {when(clock, plan.makespan, exact=True)}{tardiness}. {proof(plan)}")
+def print_plan(name: str, plan: Plan) -> None:
+    end = phrases.when(plan.network.clock, plan.makespan, exact=True)
+    shows_tardiness = plan.tardiness or plan.network.objective == "tardiness"
+    tardiness = f", with a tardiness of {number(plan.tardiness)}" if shows_tardiness else ""
+    say(f"{name}\nThe plan ends at {end}{tardiness}. {phrases.proof(plan)}")
     print_notes(plan.notes)
-    if not orders or not plan.finishes:
-        return
-    late = {
-        n: max(0, end - due) if (due := network.orders[n].due) is not None else 0 for n, end in plan.finishes.items()
-    }
-    shown = sorted(
-        sorted(late, key=lambda n: (-late[n], -plan.finishes[n]))[:_MOST_ROWS], key=plan.finishes.__getitem__
-    )
-    columns: dict[str, list[str]] = {"order": [], "finish": [], "due": [], "late by": [], "route": []}
-    for index in shown:
-        order = network.orders[index]
-        due, lateness = (
-            "" if order.due is None else clock.show(order.due),
-            clock.show_length(late[index]) * bool(late[index]),
-        )
-        cells = (
-            order.name,
-            clock.show(plan.finishes[index]),
-            due,
-            lateness,
-            str(plan.choices[index] + 1) * (len(order.routes) > 1),
-        )
-        for column, cell in zip(columns.values(), cells, strict=True):
-            column.append(cell)
-    _print_columns(columns)
-    if len(late) > len(shown):
-        say(f"  These are the latest {len(shown)} of {len(late):,} orders.")
+
+
+def print_orders(plan: Plan) -> None:
+    """In a large book, those that are most late, then those that finish last."""
+    clock, orders, finishes = plan.network.clock, plan.network.orders, plan.finishes
+
+    def lateness(index: int) -> int:
+        due = orders[index].due
+        return 0 if due is None else max(0, finishes[index] - due)
+
+    def row(index: int) -> Row:
+        order = orders[index]
+        return {
+            "order": order.name,
+            "finish": clock.show(finishes[index]),
+            "due": "" if order.due is None else clock.show(order.due),
+            "late by": clock.show_length(lateness(index)) if lateness(index) else "",
+            "route": str(plan.choices[index] + 1) if len(order.routes) > 1 else "",
+        }
+
+    shown = sorted(finishes, key=lambda index: (lateness(index), finishes[index]))[-_MOST_ROWS:]
+    _print_rows("", [row(index) for index in sorted(shown, key=finishes.__getitem__)])
+    if len(finishes) > len(shown):
+        say(f"  These are the latest {len(shown)} of {len(finishes):,} orders.")
 
 
 def print_changes(plan: Plan) -> None:
-    clock = plan.network.clock
-
-    def start(time: float | None) -> str:
-        return UNKNOWN if time is None else clock.show(time * clock.ticks_per_unit)
-
-    def row(change: dict[str, Any]) -> list[str]:
-        old, new = (
-            "; ".join(f"{pool} {' '.join(map(str, units))}" for pool, units in change[side].items())
-            for side in ("old_units", "new_units")
-        )
-        return [
-            change["task"],
-            change["change"],
-            start(change["old_start"]),
-            start(change["new_start"]),
-            new * (new != old),
-        ]
-
     if not plan.details["changes"]:
         say("\nNothing changes for the tasks that are yet to start.")
-    for who, group in groupby(plan.details["changes"], key=lambda change: change["who"]):
-        rows = [row(change) for change in group]
-        say(f"\nChanges for {who}")
-        print_table(["task", "change", "was to start", "now starts", "now on"], rows[:_MOST_ROWS])
+    for who, changes in groupby(plan.details["changes"], key=lambda change: change["who"]):
+        rows = [_change_row(plan.network.clock, change) for change in changes]
+        _print_rows(f"Changes for {who}", rows[:_MOST_ROWS])
         if rows[_MOST_ROWS:]:
             say(f"  And {len(rows) - _MOST_ROWS:,} more; the plan's JSON lists them all.")
 
 
+def _change_row(clock: Clock, change: dict[str, Any]) -> Row:
+    def start(time: float | None) -> str:
+        return phrases.UNKNOWN if time is None else clock.show(time * clock.ticks_per_unit)
+
+    return {
+        "task": change["task"],
+        "change": change["change"],
+        "was to start": start(change["old_start"]),
+        "now starts": start(change["new_start"]),
+        "now on": list_units(change["new_units"]) if change["new_units"] != change["old_units"] else "",
+    }
+
+
 def print_simulation(result: "Simulation") -> None:
     clock, outcomes = result.world.whole.clock, result.policies
-    print_plan(result.world.name, result.plan)
-    say(f"\n{result.count:,} run{'s' * (result.count > 1)} with seed {result.seed}; 95% intervals in brackets.")
-    _print_columns(
-        {
-            "policy": list(outcomes),
-            f"mean makespan, {clock.unit}": [mean_with_interval(o.makespan) for o in outcomes.values()],
-            "P90": [number(o.makespan.p90) for o in outcomes.values()],
-            "within plan": [share_with_interval(o.within_plan) for o in outcomes.values()],
-            "orders on time": [share_with_interval(as_share(o.service)) * bool(o.service.n) for o in outcomes.values()],
-            "unfinished": [share_with_interval(o.unfinished) * o.finished_only for o in outcomes.values()],
-            "engine": [o.engine for o in outcomes.values()],
-        }
-    )
     first, *others = outcomes
+    print_plan(result.world.name, result.plan)
+    rows = [
+        {"policy": name, f"mean makespan, {clock.unit}": mean_with_interval(outcome.makespan)}
+        | {"P90": number(outcome.makespan.p90), "within plan": share_with_interval(outcome.within_plan)}
+        | _service(outcome)
+        | {"engine": outcome.engine}
+        for name, outcome in outcomes.items()
+    ]
+    _print_rows(f"{phrases.counted(result.count, 'run')} with seed {result.seed}; {_INTERVALS}.", rows)
+    _print_rows(f"Against {first}, on the same luck", [_price_row(name, outcomes[name], clock) for name in others])
     say()
     for name in others:
-        say(verdict(name, first, outcomes[name].paired_with_first, clock, outcomes[name].unfinished))
-    _print_policy_prices(result)
+        say(phrases.verdict(name, first, outcomes[name].paired_with_first, clock, outcomes[name].unfinished))
+    if "hindsight" in outcomes:
+        say("hindsight is the best that a search found with each run's luck known: a yardstick, not a proof.")
     for name, outcome in outcomes.items():
         if outcome.finished_only:
             say(f"The times of {name} are of finished runs only. {outcome.stuck}")
-    risks = sorted(
-        (o.on_time.p, name, o)
-        for name, o in outcomes[first].orders.items()
-        if o.due is not None and o.on_time.p is not None and o.on_time.p < _AT_RISK_BELOW
-    )
-    if risks:
-        listed = ", ".join(f"{name} {share_with_interval(order.on_time)}" for _, name, order in risks[:5])
-        say(
-            f"Least likely to be on time under {first}: {listed}"
-            + f", and {len(risks) - 5:,} more" * (len(risks) > 5)
-            + "."
-        )
+    _print_risks(first, outcomes[first])
 
 
-def _print_policy_prices(result: "Simulation") -> None:
-    outcomes, unit = list(result.policies.items())[1:], result.world.whole.clock.unit
-    if not outcomes:
-        return
-    columns = {
-        "policy": [name for name, _ in outcomes],
-        "wins": [share_with_interval(o.paired_with_first.wins) for _, o in outcomes],
+def _service(outcome: Outcome) -> Row:
+    return {
+        "orders on time": share_with_interval(phrases.as_share(outcome.service)) if outcome.service.n else "",
+        "unfinished": share_with_interval(outcome.unfinished) if outcome.finished_only else "",
     }
-    columns["of hindsight's gain"] = [share_with_interval(o.recovered) if o.recovered else "" for _, o in outcomes]
-    columns["re-solves"] = [number(o.replans.mean) * bool(o.replans.mean) for _, o in outcomes]
-    for header, key in (
-        ("tasks moved", "tasks_moved"),
-        (f"largest shift, {unit}", "largest_shift"),
-        ("modes changed", "modes_changed"),
-        ("routes changed", "routes_changed"),
-    ):
-        columns[header] = [number(o.stability[key].mean) * bool(o.stability[key].mean) for _, o in outcomes]
-    _print_columns(columns)
-    if "hindsight" in result.policies:
-        say("  hindsight is the best that a search found with each run's luck known: a yardstick, not a proof.")
-    say()
+
+
+def _price_row(name: str, outcome: Outcome, clock: Clock) -> Row:
+    means = {
+        "re-solves": outcome.replans.mean,
+        "tasks moved": outcome.stability["tasks_moved"].mean,
+        f"total shift, {clock.unit}": outcome.stability["total_shift"].mean,
+        "largest": outcome.stability["largest_shift"].mean,
+        "modes changed": outcome.stability["modes_changed"].mean,
+        "routes changed": outcome.stability["routes_changed"].mean,
+    }
+    return {
+        "policy": name,
+        "wins": share_with_interval(outcome.paired_with_first.wins),
+        "of hindsight's gain": share_with_interval(outcome.recovered) if outcome.recovered else "",
+        **{header: number(mean) if mean else "" for header, mean in means.items()},
+    }
+
+
+def _print_risks(policy: str, outcome: Outcome) -> None:
+    chances = {name: order.on_time for name, order in outcome.orders.items() if order.due is not None}
+    risks = sorted((chance.p, name) for name, chance in chances.items() if chance.p is not None)
+    named = [f"{name} {share_with_interval(chances[name])}" for p, name in risks if p < _AT_RISK_BELOW]
+    if named:
+        more = f", and {len(named) - _MOST_RISKS:,} more" if named[_MOST_RISKS:] else ""
+        say(f"Least likely to be on time under {policy}: {', '.join(named[:_MOST_RISKS])}{more}.")
 
 
 def print_comparison(result: "Comparison") -> None:
-    base, unit = result.base, result.base.world.whole.clock.unit
-    say(
-        f"{base.world.name}\n{base.count:,} run{'s' * (base.count > 1)} of each variant on the same luck; 95% intervals in brackets."
-    )
-    for policy in base.samples:
-        outcomes = {name: variant.policies[policy] for name, variant in result.variants.items()}
-        say(f"\nUnder {policy} ({base.policies[policy].engine})")
-        _print_columns(
-            {
-                "variant": list(outcomes),
-                f"plan, {unit}": [number(variant.plan.makespan) for variant in result.variants.values()],
-                f"mean makespan, {unit}": [mean_with_interval(o.makespan) for o in outcomes.values()],
-                "against base": [
-                    mean_with_interval(result.versus_base[name][policy].makespan, signed=True) for name in outcomes
-                ],
-                "cost": [mean_with_interval(o.cost) * bool(o.cost.max) for o in outcomes.values()],
-                "orders on time": [
-                    share_with_interval(as_share(o.service)) * bool(o.service.n) for o in outcomes.values()
-                ],
-                "unfinished": [share_with_interval(o.unfinished) * o.finished_only for o in outcomes.values()],
-            },
-            gap=False,
-        )
-    say(f"\nUnder {next(iter(base.samples))}:")
+    base = result.base
+    say(f"{base.world.name}\n{phrases.counted(base.count, 'run')} of each variant on the same luck; {_INTERVALS}.")
+    for policy, outcome in base.policies.items():
+        rows = [_variant_row(result, name, policy) for name in result.variants]
+        rows += [dict(zip(rows[0], (name, "impossible"), strict=False)) for name in result.impossible]
+        _print_rows(f"Under {policy} ({outcome.engine})", rows)
+    say(f"\nUnder {next(iter(base.policies))}:")
     for sentence in result.verdicts().values():
         say(f"  {sentence}")
 
 
+def _variant_row(result: "Comparison", name: str, policy: str) -> Row:
+    variant, unit = result.variants[name], result.base.world.whole.clock.unit
+    outcome = variant.policies[policy]
+    return {
+        "variant": name,
+        f"plan, {unit}": number(variant.plan.makespan),
+        f"mean makespan, {unit}": mean_with_interval(outcome.makespan),
+        "against base": mean_with_interval(result.versus_base[name][policy].makespan, signed=True),
+        "cost": mean_with_interval(outcome.cost) if outcome.cost.max else "",
+    } | _service(outcome)
+
+
 def print_log(log: "pd.DataFrame") -> None:
     for policy, events in log.groupby("policy", sort=False):
-        say(f"\nRun {events['run'].iloc[0]} under {policy}")
-        dates = [f"{date:%a %d %H:%M}" for date in events["date"]] if "date" in events else [""] * len(events)
-        what = [" ".join(filter(None, pair)) for pair in zip(events["units"], events["detail"], strict=True)]
-        times = [f"{time:,.2f}" for time in events["time"]]
-        _print_columns(
+        rows = [
             {
-                "time": times,
-                "date": dates,
-                "event": list(events["event"]),
-                "subject": list(events["subject"]),
-                "detail": what,
-            },
-            gap=False,
-        )
+                "time": f"{event['time']:,.2f}",
+                "date": f"{event['date']:%a %d %H:%M}" if "date" in event else "",
+                "event": event["event"],
+                "subject": event["subject"],
+                "detail": "; ".join(filter(None, (event["units"], event["detail"]))),
+            }
+            for event in events.to_dict("records")
+        ]
+        _print_rows(f"Run {events['run'].iloc[0]} under {policy}", rows)
 
 
-def _print_columns(columns: dict[str, list[str]], gap: bool = True) -> None:
+def _print_rows(title: str, rows: list[Row]) -> None:
     """Leaves out the columns that have nothing to say."""
-    kept = {header: cells for header, cells in columns.items() if any(cells)}
-    if gap:
-        say()
-    print_table(list(kept), list(zip(*kept.values(), strict=True)))
+    if rows:
+        headers = [header for header in rows[0] if any(row.get(header) for row in rows)]
+        say(f"\n{title}" if title else "")
+        print_table(headers, [[row.get(header, "") for header in headers] for row in rows])

@@ -5,7 +5,6 @@ Each file is named for everything that decides its content, so nothing from a ch
 
 import io
 import os
-import shutil
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -67,10 +66,6 @@ class Checkpoints:
             }
             np.savez(buffer := io.BytesIO(), **arrays)
             write_whole(path, buffer.getvalue())
-
-    def discard(self) -> None:
-        if self.folder:
-            shutil.rmtree(self.folder, ignore_errors=True)
 
     def _path(self, batch: Batch) -> Path | None:
         key = self.folder and self._key(batch.experiment)

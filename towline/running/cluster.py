@@ -21,12 +21,14 @@ def _remote_functions() -> tuple[Callable[[], str], Callable[[str, bytes, int, i
     """Nested functions travel by value, so they also run on a worker that has another Towline, or none."""
 
     def version_here() -> str:
+        from importlib import import_module
+
+        found = "missing"
         try:
-            import towline
-            from towline.running.batches import identity
-        except ImportError as error:
-            return getattr(locals().get("towline"), "__version__", None) or f"missing ({error})"
-        return identity()
+            found = import_module("towline").__version__
+            return str(import_module("towline.running.batches").identity())
+        except (ImportError, AttributeError) as error:
+            return f"{found} ({error})"
 
     def run_here(wanted: str, parcel: bytes, first: int, count: int) -> Any:
         from distributed import get_worker
