@@ -1,7 +1,8 @@
 // Paints what is in view of the Gantt chart, and notes what lies where, for the pointer.
 
 const COLOURS = {
-  ink: "#1d2733", muted: "#5b6672", rule: "#e3e7eb", wash: "#f4f6f8", closed: "#e9ecef", alert: "#c44e00", blue: "#0072b2",
+  ink: "#1d2733", muted: "#5b6672", rule: "#e3e7eb", wash: "#f4f6f8", closed: "#e9ecef",
+  alert: "#c44e00", blue: "#0072b2",
 };
 const AXIS_HEIGHT = 26;
 const LANE_HEIGHT = 20;
@@ -14,7 +15,8 @@ const headerHeight = (lanes) => AXIS_HEIGHT + lanes.length * LANE_HEIGHT;
 class Painter {
   constructor(context, scene) {
     Object.assign(this, scene, { context, hits: [], header: headerHeight(scene.lanes) });
-    this.ticks = ticksBetween(this.from, this.to, ((data.withYear ? 112 : 78) * (this.to - this.from)) / this.plotWidth);
+    const labelWidth = data.withYear ? 112 : 78;
+    this.ticks = ticksBetween(this.from, this.to, (labelWidth * (this.to - this.from)) / this.plotWidth);
   }
 
   get plotWidth() {
@@ -112,7 +114,8 @@ class Painter {
     context.stroke();
     context.restore();
     this.box(left, y, 1.5, height, COLOURS.alert);
-    this.hits.push({ x: left - 2, y, width: width + 4, height, lines: [trouble.text, spanText(trouble.start, trouble.end)] });
+    const lines = [trouble.text, spanText(trouble.start, trouble.end)];
+    this.hits.push({ x: left - 2, y, width: width + 4, height, lines });
   }
 
   paintDue(order, y) {
@@ -124,7 +127,8 @@ class Painter {
     Object.assign(context, { fillStyle: COLOURS.alert, strokeStyle: "#fff" });
     context.fill();
     context.stroke();
-    this.hits.push({ x: x - 6, y: y - 7, width: 12, height: 14, lines: [order.name, `Due: ${instantText(order.due)}`] });
+    const lines = [order.name, `Due: ${instantText(order.due)}`];
+    this.hits.push({ x: x - 6, y: y - 7, width: 12, height: 14, lines });
   }
 
   paintLabel(row, y) {

@@ -58,7 +58,8 @@ class Gantt {
     const cursor = byId("gantt-cursor");
     this.time = time;
     cursor.hidden = time === null || time < this.from || time > this.to;
-    cursor.style.left = `${this.gutter + ((time - this.from) / (this.to - this.from)) * (this.width - this.gutter) - 1}px`;
+    const share = (time - this.from) / (this.to - this.from);
+    cursor.style.left = `${this.gutter + share * (this.width - this.gutter) - 1}px`;
   }
 
   timeAt(x) {
@@ -133,14 +134,16 @@ class Gantt {
 
   /** A plain turn of the wheel still scrolls the page. A pinch on a touchpad comes as a turn with Ctrl held. */
   onWheel(event) {
-    if (event.ctrlKey || event.metaKey) this.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 100), this.timeAt(event.offsetX));
+    const factor = Math.exp(-clamp(event.deltaY, -40, 40) / 100);
+    if (event.ctrlKey || event.metaKey) this.zoom(factor, this.timeAt(event.offsetX));
     else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX / (this.width - this.gutter));
     else return;
     event.preventDefault();
   }
 
   explain(x, y) {
-    const hit = this.hits.findLast((box) => box.x <= x && x <= box.x + box.width && box.y <= y && y <= box.y + box.height);
+    const holds = (box) => box.x <= x && x <= box.x + box.width && box.y <= y && y <= box.y + box.height;
+    const hit = this.hits.findLast(holds);
     const lines = hit?.slot ? describeSlot(hit.slot, this.run) : (hit?.lines ?? []);
     const { tip } = this;
     tip.hidden = !lines.length;
@@ -158,7 +161,9 @@ function describeSlot(slot, run) {
   if (run) lines.push(actual ? `Run: ${spanText(actual.start, actual.end)}` : "Not done in this run");
   if (planned && actual && actual.end < Infinity) lines.push(`Ends ${slipText(actual.end - planned.end)}`);
   if (slot.handover < slot.end) lines.push(`Arrives: ${instantText(slot.handover)}`);
-  lines.push(...slot.held.map(({ pool, units }) => `${pool.name}: ${units.length > 1 ? "units" : "unit"} ${units.join(", ")}`));
+  for (const { pool, units } of slot.held) {
+    lines.push(`${pool.name}: ${units.length > 1 ? "units" : "unit"} ${units.join(", ")}`);
+  }
   if (actual?.critical) lines.push("On this run's critical chain");
   return lines;
 }

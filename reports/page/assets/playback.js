@@ -112,7 +112,8 @@ class Meter {
     this.reading = element("output");
     this.reading.setAttribute("aria-live", "off");
     const track = element("span", { className: "track" }, this.held, this.lost);
-    this.row = element("div", { className: "meter" }, element("bdi", { title: pool.name }, pool.name), track, this.reading);
+    const name = element("bdi", { title: pool.name }, pool.name);
+    this.row = element("div", { className: "meter" }, name, track, this.reading);
   }
 
   show(state, time) {
@@ -146,7 +147,8 @@ class SiteMap {
     this.places = data.sites.map((_, site) => {
       const angle = Math.PI + (2 * Math.PI * site) / count;
       const reach = count > 1 ? 1 : 0;
-      return [width / 2 + reach * (width / 2 - 52) * Math.cos(angle), height / 2 + reach * (height / 2 - 46) * Math.sin(angle)];
+      const [across, down] = [(width / 2 - 52) * Math.cos(angle), (height / 2 - 46) * Math.sin(angle)];
+      return [width / 2 + reach * across, height / 2 + reach * down];
     });
     const lines = this.lanes.map(({ site, target }) => {
       const [[x1, y1], [x2, y2]] = [this.places[site], this.places[target]];
@@ -190,7 +192,8 @@ class SiteMap {
     const aside = (4 + 4 * (slot.task.index % 4)) / length;
     const cx = x1 + along * (x2 - x1) - aside * (y2 - y1);
     const cy = y1 + along * (y2 - y1) + aside * (x2 - x1);
-    const look = isLoaded ? { class: "load", r: 6, fill: fillOf(slot.task.order.index) } : { class: "load empty", r: 4 };
+    const fill = fillOf(slot.task.order.index);
+    const look = isLoaded ? { class: "load", r: 6, fill } : { class: "load empty", r: 4 };
     return svgElement("circle", { cx, cy, ...look }, svgElement("title", {}, slot.task.id));
   }
 }
@@ -198,5 +201,6 @@ class SiteMap {
 function siteName(site, x, y) {
   const letters = [...data.sites[site]];
   const most = /[\u1100-\u11ff\u2e80-\ud7af]/.test(data.sites[site]) ? 8 : 14; // East Asian letters are twice as wide
-  return svgElement("text", { x, y }, letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : letters.join(""));
+  const shown = letters.length > most ? [...letters.slice(0, most - 1), "…"] : letters;
+  return svgElement("text", { x, y }, shown.join(""));
 }

@@ -31,11 +31,11 @@ function startSchedule() {
 }
 
 function storyOf(run, leadingPolicy) {
-  const revised = data.now === null ? "" : ` The dark dashed line is ${instantText(data.now)}, when the plan was revised.`;
+  const revised = data.now === null ? "" : ` The dark dashed line is the revision: ${instantText(data.now)}.`;
   if (!run) return `The plan ends: ${instantText(plan.end)}.${revised}`;
   let which = `Run ${run.number} ${RUN_NAMES[run.kind]} under ${leadingPolicy}. It`;
   if (run.kind === "only") which = `The replay under ${run.policy}`;
-  else if (run.policy !== leadingPolicy) which = `Run ${run.number} again, on the same luck, but under ${run.policy}. It`;
+  else if (run.policy !== leadingPolicy) which = `Run ${run.number} again: the same luck under ${run.policy}. It`;
   if (run.stuck) return `${which} cannot finish. ${run.stuck}${revised}`;
   const when = `${data.start === null ? "at" : "on"} ${instantText(run.end)}`;
   return `${which} ends ${when}, ${slipText(run.end - plan.end)}.${revised}`;
@@ -60,14 +60,19 @@ function showKey(view, run) {
   for (const entry of document.querySelectorAll("[data-when]")) entry.hidden = !holds[entry.dataset.when];
 }
 
+function lasting({ start, end }) {
+  if (end === Infinity) return ", for good";
+  return end > start ? `, for ${lengthText(end - start)}` : "";
+}
+
 function showDiary(run) {
-  const lasting = ({ start, end }) => (end === start ? "" : end === Infinity ? ", for good" : `, for ${lengthText(end - start)}`);
   const troubles = run ? [...run.disruptions, ...run.downtimes] : [];
   const lines = [
     ...troubles.map((trouble) => [trouble.start, `${trouble.text}${lasting(trouble)}.`]),
     ...(run?.replans ?? []).map(({ time, text, reason }) => [time, `${text}. ${reason}.`]),
   ].sort((one, other) => one[0] - other[0]);
-  const items = lines.slice(0, MOST_DIARY_LINES).map(([time, text]) => element("li", {}, element("b", {}, instantText(time)), text));
+  const itemOf = ([time, text]) => element("li", {}, element("b", {}, instantText(time)), text);
+  const items = lines.slice(0, MOST_DIARY_LINES).map(itemOf);
   if (lines.length > items.length) items.push(element("li", {}, `And ${lines.length - items.length} more.`));
   byId("diary").querySelector("ol").replaceChildren(...items);
   byId("diary").hidden = !lines.length;

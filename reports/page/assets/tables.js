@@ -65,7 +65,8 @@ class LiveTable {
     this.body.replaceChildren();
     for (const row of shown) this.body.append(row);
     this.count.textContent = `Showing ${shown.length.toLocaleString("en")} of ${counted(this.rows.length, "row")}.`;
-    this.toggle.textContent = this.limit === Infinity ? "Show fewer" : `Show all ${matching.length.toLocaleString("en")}`;
+    const showAll = `Show all ${matching.length.toLocaleString("en")}`;
+    this.toggle.textContent = this.limit === Infinity ? "Show fewer" : showAll;
     this.toggle.hidden = matching.length <= this.firstRows;
     this.footer.hidden = this.toggle.hidden && shown.length === this.rows.length;
   }
