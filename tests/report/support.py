@@ -14,11 +14,11 @@ HOSTILE_TITLE = "</title><b>$x$ & 工場"
 
 
 def simulated(scenario, plan=None, runs=30, policies=("keep-order",)):
-    return towline.simulate(towline.load(scenario), plan, runs=runs, policies=policies, workers=1, time_limit=0.3)
+    return towline.simulate(towline.load(scenario), plan, runs=runs, policies=policies, workers=1)
 
 
 def compared(scenario, vary=(), runs=20, policies=("keep-order",)):
-    return towline.compare(towline.load(scenario), vary=vary, runs=runs, policies=policies, workers=1, time_limit=0.1)
+    return towline.compare(towline.load(scenario), vary=vary, runs=runs, policies=policies, workers=1)
 
 
 def two_sites(orders=("A", "B", "C"), sites=("North", "South"), due=True, **more):
@@ -68,7 +68,7 @@ def revised():
     with TemporaryDirectory() as folder:
         progress = Path(folder, "progress.csv")
         progress.write_text("task,start,end\nA@North,0,4\nA@North>South/1,4,\n")
-        plan = towline.replan(scenario, towline.plan(scenario, time_limit=0.3), progress, now=5, time_limit=0.3)
+        plan = towline.replan(scenario, towline.plan(scenario), progress, now=5)
     return towline.simulate(scenario, plan, runs=10, workers=1)
 
 

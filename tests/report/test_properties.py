@@ -17,7 +17,7 @@ from tests.report.support import uncertain
 @pytest.mark.parametrize("name", ["keep-order", "keep-times", "dispatch"])
 def test_a_task_is_on_the_chain_just_when_a_slightly_longer_one_delays_the_finish(name):
     scenario = towline.load(uncertain(orders="ABCDE"))
-    world, plan, policy = scenario.world, towline.plan(scenario, time_limit=0.1), Policy(name)
+    world, plan, policy = scenario.world, towline.plan(scenario), Policy(name)
     for run in range(1, 7):
         trace = replay(world, plan, policy, Luck(world, 0, run), keep_log=True)
         delaying = set()

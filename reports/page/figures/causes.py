@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
+from reports.diagnostics.tornado import Effect
 from reports.diagnostics.use import PoolUse
 from reports.diagnostics.waiting import PARTS, OrderWaiting
 from reports.page.figures import marks
@@ -18,7 +19,7 @@ from reports.page.figures.chart import Chart
 from reports.page.palette import BLUE, INK, MUTED, PALE_BLUE
 from reports.page.reading import Reading
 from reports.page.wording import amount, capitalized, counted
-from reports.phrases import as_share
+from reports.phrases import as_share, percent
 from reports.statistics import Stats
 
 MOST_ROWS = 12
@@ -38,7 +39,8 @@ _PART_STYLES = {
 def charts(reading: Reading) -> dict[str, Chart]:
     found, traced = _tornadoes(reading), reading.result.diagnostics.traced
     basis = f"From {reading.basis(traced.basis, traced.finished)}."
-    if late := [order for order in traced.waiting if order.waiting.mean][:MOST_ROWS]:
+    late = traced.waiting[:MOST_ROWS]
+    if any(order.waiting.mean for order in late):
         caption = f"The mean over the runs in which each order is late, the worst order first. {basis}"
         draw = partial(_waiting, reading, late)
         found["waiting"] = Chart("What late orders wait for", caption, draw, 1.3 + 0.26 * len(late))
@@ -56,7 +58,7 @@ def _tornadoes(reading: Reading) -> dict[str, Chart]:
     if reading.has_due_dates:
         kinds["tornado-lateness"] = ("tardiness", "the cost of lateness", "Added to the mean cost of lateness")
     for name, (measure, subject, axis_label) in kinds.items():
-        effects = [(effect.source, getattr(effect, measure)) for effect in tornado.effects if effect.makespan.n]
+        effects = [(_name_of(effect), getattr(effect, measure)) for effect in tornado.effects if effect.makespan.n]
         rows = sorted(effects, key=lambda row: -row[1].mean)[:MOST_ROWS]
         if rows and tornado.together:
             rows += [(tornado.together.source, getattr(tornado.together, measure))] * (len(effects) > 1)
@@ -65,6 +67,11 @@ def _tornadoes(reading: Reading) -> dict[str, Chart]:
             draw = partial(_tornado, rows, axis_label)
             found[name] = Chart(f"What each risk adds to {subject}", caption, draw, 0.8 + 0.4 * len(rows))
     return found
+
+
+def _name_of(effect: Effect) -> str:
+    """A source that stops runs for good may add nothing to those that finish, and must not look harmless."""
+    return f"stops {percent(effect.stops.p)} of the runs: " * bool(effect.stops.p) + effect.source
 
 
 def _tornado(rows: list[tuple[str, Stats]], axis_label: str, figure: Figure) -> None:
