@@ -83,7 +83,7 @@ class _Check:
             reasons.append(f"before its order's release at {self.show(release)}")
         elif slot.start < self.known.now:
             reasons.append(f"which is in the past: the time now is {self.show(self.known.now)}")
-        if slot.start < slot.not_before:
+        if 0 <= slot.start < slot.not_before:
             reasons.append(f"before its own not_before, {self.show(slot.not_before)}")
         if slot.end > slot.start >= 0:
             if task.calendar != NONE and self.network.calendars[task.calendar].next_open(slot.start) != slot.start:

@@ -84,6 +84,12 @@ def cache_folder(layer: str) -> Path | None:
     return None
 
 
+def is_first_use() -> bool:
+    """Whether the search is yet to be compiled."""
+    folder = cache_folder(_LAYERS[0])
+    return folder is None or not any(folder.glob("*/explore.explore-*.nbi"))
+
+
 def _cache_parents() -> list[Path]:
     chosen = [
         Path(os.environ[name]) / "towline" for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME") if os.environ.get(name)

@@ -15,6 +15,7 @@ from optimizer.finishing import Placed, finish_plan
 from optimizer.impossible import explain_no_plan
 from optimizer.plan import Plan
 from optimizer.revision import follow
+from optimizer.search.explore import OBJECTIVE, RISK, TIE_BREAK
 from optimizer.search.listing import FORWARD, STUCK, TIGHTEN, schedule
 from optimizer.search.problem import fill, pack_problem, pinned_slots, placements
 from optimizer.search.searcher import Searcher
@@ -30,7 +31,7 @@ Watcher = Callable[[float, float, float], None]
 """Hears the share of the effort spent, the best objective and its bound, the last two in ticks."""
 
 _MOST_TASKS_FOR_CPSAT = 400
-_FEW_TASKS = 70
+_FEW_TASKS = 130
 _FINISHING_SECONDS_PER_TASK = 25e-6
 
 
@@ -79,7 +80,7 @@ class _Hybrid:
     def __init__(self, network: Network, effort: Effort, seed: int, watch: Watcher | None) -> None:
         self.network, self.effort, self.seed, self.watch = network, effort, seed, watch
         self.problem = pack_problem(network)
-        self.bounds = list(lower_bounds(network))
+        self.bounds = [*lower_bounds(network), 0.0]  # by level
         self.best: Records | None = None
         self.cost = (math.inf, math.inf)
         self.open_tasks = len(network.tasks) - len(network.known.pins)
@@ -97,12 +98,24 @@ class _Hybrid:
             self._take_plan(placements(self.problem, slots))
             schedule(self.problem, self._judge.desk, slots, FORWARD)
             self._take(slots)
-        has_ties = bool(self.problem.tasks["late_cost"].any()) or self.network.objective != "makespan"
-        self._pursue(level=0, end=0.85 if has_ties else 1.0)
+        has_dues, at_first = bool(self.problem.tasks["late_cost"].any()), self.cost
+        by_makespan = self.network.objective == "makespan"
+        self._pursue(OBJECTIVE, end=1.0 if by_makespan and not has_dues else 0.8)
         if self.cost[0] >= STUCK:
             raise explain_no_plan(self._plan(), proved=self.bounds[0] == math.inf)
-        if has_ties:
-            self._pursue(level=1, end=min(1.0, self._spent + 0.2) if self.network.objective == "makespan" else 1.0)
+        if has_dues or not by_makespan:
+            self._pursue(TIE_BREAK, end=min(0.95, self._spent + 0.2) if by_makespan else 0.95)
+        if has_dues and self.cost < at_first:  # a warm start that nothing beats stays as it is
+            self._widen_margins()
+
+    def _widen_margins(self) -> None:
+        """Among equal plans, prefers one that keeps orders clear of their due dates, for it will hold more often."""
+        begin, work = self.effort.elapsed(), self._modest(0.05)
+        end = min(1.0, begin + work / self.effort.work(1))
+        if begin < end:
+            pair = [self._searcher(RISK, number, work) for number in range(2)]
+            self._run(self._job(pair[0], begin, end, end), self._job(pair[1], begin, end, end), pair)
+            self.best = min(pair, key=lambda searcher: (searcher.cost, searcher.risk)).best
 
     def checked_plan(self) -> Plan:
         plan = replace(self._plan(), proved=self.bounds[0])
@@ -118,7 +131,7 @@ class _Hybrid:
         return self.cost[level] <= self.bounds[level] * (1 + 1e-12)
 
     def _pursue(self, level: int, end: float) -> None:
-        """Improves the objective (level 0) or the tie-break (level 1) until the effort reaches the share `end`."""
+        """Improves the objective or the tie-break until the effort reaches the share `end`."""
         if self._met(level):
             return
         self._first_look(level, end)
@@ -139,9 +152,11 @@ class _Hybrid:
             self._spent = mark
 
     def _sized(self, share: float) -> float:
-        """The work for a share of the effort. A handful of tasks has no use for all of it."""
-        work = self.effort.work(share)
-        return work if self.effort.timed else min(work, share * 1e6 * self.open_tasks**2)
+        """The work for a share of the effort. Unless given a time limit, a handful of tasks gets less."""
+        return self.effort.work(share) if self.effort.timed else self._modest(share)
+
+    def _modest(self, share: float) -> float:
+        return min(self.effort.work(share), share * 1e6 * self.open_tasks**2)
 
     def _first_look(self, level: int, end: float) -> None:
         """A short search on both threads, which often meets the bound, and otherwise gives CP-SAT its hint."""
@@ -164,12 +179,12 @@ class _Hybrid:
 
     def _searcher(self, level: int, number: int, work: float, breeds: bool = False) -> Searcher:
         seed = 4 * self.seed + number
-        if level == 0 and number > 1 and is_job_shop(self.network):
+        if level == OBJECTIVE and number > 1 and is_job_shop(self.network):
             searcher: Searcher = ShopSearcher(self.network, self.problem, seed, work)
         else:
             searcher = Searcher(self.network, self.problem, seed, work, breeds=breeds and not level)
         if level:
-            searcher.break_ties(self.cost[0])
+            searcher.work_on(level)
         searcher.stop_at(self.bounds[level])
         if self.best is not None:
             searcher.offer(self.best)
@@ -184,7 +199,7 @@ class _Hybrid:
                 if progress >= (mark - begin) / (end - begin):
                     return
                 searcher.step(progress)
-            if self.effort.timed:
+            if self.effort.timed and searcher.satisfied:
                 self._halt()
 
         return job
@@ -240,15 +255,9 @@ class _Hybrid:
 
     def _report(self) -> None:
         if self.watch:
-            lead = self._searchers[0]
-            spent = (
-                self.effort.elapsed()
-                if self.effort.timed
-                else self._spent + lead.spent * lead.budget / self.effort.work(1) * (1 - self._spent)
-            )
-            self.watch(
-                min(1.0, spent), min(self.cost[0], *(searcher.cost[0] for searcher in self._searchers)), self.bounds[0]
-            )
+            lead, best = self._searchers[0], min(self.cost, *(searcher.cost for searcher in self._searchers))
+            worked = self._spent + (1 - self._spent) * lead.spent * lead.budget / self.effort.work(1)
+            self.watch(min(1.0, self.effort.elapsed() if self.effort.timed else worked), best[0], self.bounds[0])
 
     def collect(self) -> None:
         for searcher in self._searchers:

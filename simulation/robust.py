@@ -30,7 +30,8 @@ from simulation.tuner import WORK_PER_TASK, Tuner, sample
 _SNAPSHOTS = (0.5, 0.75, 1.0)
 _FINISHING_SECONDS_PER_TASK = 3e-4
 _CHOOSING_FROM = -(10**9)
-TUNE = {"h0": 0.03, "h1": 0.003, "draws": 256}
+_FIRST_HEAT, _LAST_HEAT = 0.08, 0.008
+_MOST_DRAWS = 256
 
 
 def robust_plan(
@@ -106,7 +107,7 @@ class _Robust:
         """Anneals on two threads, each with draws of its own. Returns each one's best at a few stages."""
         tasks = len(start.slots)
         work = effort.work(0.7) if effort.timed else min(effort.work(0.7), 3e6 * tasks**2)
-        draws = int(np.clip(work / (2000 * tasks * WORK_PER_TASK), 16, TUNE["draws"]))
+        draws = int(np.clip(work / (2000 * tasks * WORK_PER_TASK), 16, _MOST_DRAWS))
         tuners = [self._tuner(course_of(start), draws, number) for number in range(2)]
         found: list[list[Course]] = [[], []]
         begin, end = effort.elapsed(), 0.95 - _FINISHING_SECONDS_PER_TASK * tasks / effort.seconds
@@ -119,7 +120,7 @@ class _Robust:
         def job(tuner: Tuner, snapshots: list[Course]) -> None:
             for stage in _SNAPSHOTS:
                 while (done := progress(tuner)) < stage and not self._stopping:
-                    tuner.advance(TUNE["h0"] * (TUNE["h1"] / TUNE["h0"]) ** done, min(2e7, work / 50))
+                    tuner.advance(_FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** done, min(2e7, work / 50))
                 snapshots.append(tuner.best())
 
         first, second = (partial(job, *pair) for pair in zip(tuners, found, strict=True))

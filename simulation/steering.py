@@ -14,6 +14,14 @@ from simulation.policies import Policy, describe, place_of
 from simulation.results import Stability
 from simulation.situation import Situation
 
+_CAUSES = {
+    "every": "at the regular time",
+    "new_order": "after rush order {}",
+    "cancel": "after cancellation of {}",
+    "planned": "as a planned disruption of {} begins",
+    "over": "as a disruption of {} ends",
+}
+
 
 class Steering:
     def __init__(
@@ -48,7 +56,7 @@ class Steering:
     def _check(self, answer: object, network: Network) -> None:
         remedy = "Return situation.replan(), situation.prioritize(...) or None."
         if not isinstance(answer, Plan):
-            raise self._error("", f"returned a {type(answer).__name__}, not a plan.", remedy)
+            raise self._error("", f"returned a value of type {type(answer).__name__}, not a plan.", remedy)
         theirs = answer.network.tasks
         if theirs is not network.tasks and _shapes(answer.network) != _shapes(network)[: len(theirs)]:
             raise self._error("", "returned a plan of another scenario.", remedy)
@@ -132,14 +140,13 @@ def _shapes(network: Network) -> list[tuple[str, int]]:
 def _reason(situation: Situation, plan: Plan) -> str:
     """Why the policy was asked, and what it expects to gain."""
     clock, forecast = plan.network.clock, situation.forecast
-    causes = [
-        f"{kind} of {subject}" if subject else kind for kind, subject in situation.events if kind == situation.event
-    ]
+    subjects = ", ".join([subject for kind, subject in situation.events if kind == situation.event][:3])
+    cause = _CAUSES.get(situation.event, f"after {situation.event} of {{}}").format(subjects)
     before, after = ("never done" if p.score.stuck else _objective(p) for p in (forecast, plan))
     side = "ahead" if situation.delay < 0 else "behind"
     delay = "" if forecast.score.stuck else f", {abs(situation.delay):,.1f} {clock.unit} {side}"
     outlook = f"expected {plan.network.objective}: {before} carrying on, {after} with the new plan"
-    return f"after {', '.join(causes[:3])}{delay}; {outlook}"
+    return f"{cause}{delay}; {outlook}"
 
 
 def _objective(plan: Plan) -> str:

@@ -74,8 +74,10 @@ def solved(
     progress: Progress | None,
     scale: float = 1.0,
 ) -> Plan:
+    from optimizer.compiled import is_first_use
     from optimizer.hybrid import solve
     from optimizer.revision import carried_over
+    from optimizer.search.listing import STUCK
 
     network = scenario.world.network
     earlier = None if warm_start is None else valid_for(scenario, warm_start)
@@ -83,10 +85,14 @@ def solved(
         None if warm_start is None or earlier else carried_over(as_read(scenario, warm_start, keep=True).plan, network)
     )
 
+    opening = "Compiling the search, on first use only" if is_first_use() else "Planning"
+    if progress:
+        progress(opening, 0)
+
     def watch(share: float, best: float, bound: float) -> None:
         if progress:
             found = f": {network.objective} {network.clock.number(best):,.6g}, bound {network.clock.number(bound):,.6g}"
-            progress("Planning" + found * (best < 1e29), share)
+            progress(f"Planning{found}" if best < STUCK else opening, share)
 
     return with_notes(scenario, solve(network, time_limit, scale, earlier=earlier, course=course, watch=watch))
 

@@ -12,12 +12,13 @@ from optimizer.search.moves import below, mutate, uniform
 from optimizer.search.problem import OPEN, Desk, Problem
 from scenarios.clock import NEVER
 
-OBJECTIVE, TIE_BREAK, ENERGY = range(3)
+OBJECTIVE, TIE_BREAK, RISK, ENERGY = range(4)
+"""The first three are the levels on which a search may work. Each matters only where those before it are equal."""
 TRIAL, BEST, FIRST_MEMBER = range(3)
 
 
 class Pack(NamedTuple):
-    """The schedule on trial, the best one yet, and the members, each with its objective, tie-break and energy."""
+    """The schedule on trial, the best one yet, and the members, each with its costs."""
 
     slots: Records
     costs: Floats
@@ -55,7 +56,7 @@ def explore(problem: Problem, desk: Desk, pack: Pack, until: int) -> None:
 @jit
 def good_enough(desk: Desk, pack: Pack) -> bool:
     settings = desk.settings[0]
-    return bool(pack.costs[BEST, TIE_BREAK if settings.cap >= 0 else OBJECTIVE] <= settings.enough)
+    return bool(pack.costs[BEST, settings.level] <= settings.enough)
 
 
 @jit
@@ -74,12 +75,29 @@ def judge(problem: Problem, desk: Desk, pack: Pack) -> None:
             burden += problem.modes[slot.mode].burden
             crowding += max(0.0, slot.end - last_stretch)
     slope = settings.burden_weight * burden + settings.crowding_weight * crowding
-    if settings.cap < 0:
-        costs[TRIAL, ENERGY] = objective + slope
-    else:
-        costs[TRIAL, ENERGY] = tie_break + slope + settings.excess_weight * max(0.0, objective - settings.cap)
-    if (objective, tie_break) < (costs[BEST, OBJECTIVE], costs[BEST, TIE_BREAK]):
+    costs[TRIAL, RISK] = _risk(problem, desk, pack.slots[TRIAL]) if settings.level == RISK else 0.0
+    energy, better, tied = costs[TRIAL, settings.level] + slope, False, True
+    for level in range(ENERGY):
+        if level < settings.level:  # the levels above may get worse on the way, at a price
+            price = settings.excess_of_objective if level == OBJECTIVE else settings.excess_of_tie_break
+            energy += price * max(0.0, costs[TRIAL, level] - costs[BEST, level])
+        better |= tied and costs[TRIAL, level] < costs[BEST, level]
+        tied &= costs[TRIAL, level] == costs[BEST, level]
+    costs[TRIAL, ENERGY] = energy
+    if better:
         _keep(pack, BEST)
+
+
+@inlined
+def _risk(problem: Problem, desk: Desk, slots: Records) -> float:
+    """Grows as orders come close to their due dates. A margin is ample at a quarter of the time until then."""
+    risk = 0.0
+    for index in range(len(slots)):
+        task = problem.tasks[index]
+        if task.late_cost and slots[index].state == OPEN:
+            ample = 0.25 * max(0, task.due - task.release) + desk.settings[0].typical
+            risk += task.late_cost * ample * min(1.0, max(0.0, 1 - (task.due - slots[index].end) / ample)) ** 2
+    return risk
 
 
 @inner

@@ -34,13 +34,14 @@ SETTINGS = record(
     typical=np.float64,  # a task's mean length, the scale of the moves
     thrift=np.float64,  # how much a mode's burden weighs against its end
     guard_due=np.bool_,  # the backward pass makes no order later than it is
-    cap=np.float64,  # while ties are broken, the objective to keep; otherwise negative
+    level=np.int64,  # what is being improved: the objective, the tie-break or the risk
     enough=np.float64,  # the search may stop at this value
     heat=np.float64,
     spacing=np.float64,  # the summed distance between starts below which two schedules count as alike
     crossing=np.float64,  # the share of trials that cross two schedules
     justifying=np.float64,  # the share that get forward-backward improvement
-    excess_weight=np.float64,  # of the objective above the cap
+    excess_of_objective=np.float64,
+    excess_of_tie_break=np.float64,
     burden_weight=np.float64,
     crowding_weight=np.float64,
     random=np.uint64,
@@ -130,7 +131,7 @@ def new_desk(problem: Problem, network: Network, seed: int, move_cost: float = 0
     random = (seed * 0x9E3779B97F4A7C15 + 0x2545F4914F6CDD1D) % 2**64
     settings = np.zeros(1, SETTINGS)
     chosen = {"by_makespan": by_makespan, "guard_due": not by_makespan, "move_cost": move_cost, "typical": typical}
-    for name, value in (chosen | {"thrift": 1, "cap": -1, "enough": -1, "random": random}).items():
+    for name, value in (chosen | {"thrift": 1, "enough": -1, "random": random}).items():
         settings[name] = value
     return Desk(
         settings,

@@ -11,6 +11,7 @@ from optimizer.search.explore import (
     ENERGY,
     FIRST_MEMBER,
     OBJECTIVE,
+    RISK,
     TIE_BREAK,
     TRIAL,
     Pack,
@@ -50,7 +51,9 @@ class Searcher:
         trials = self.budget / (WORK_PER_TRIAL * max(1, len(problem.tasks)))
         members = int(min(200, trials**0.5 / 4)) if breeds and trials > _FEWEST_TRIALS_TO_BREED else 1
         rows, odds = FIRST_MEMBER + members, _odds(problem, network)
-        self.pack = Pack(np.zeros((rows, len(problem.tasks)), SLOT), np.full((rows, 3), np.inf), np.cumsum(odds))
+        self.pack = Pack(
+            np.zeros((rows, len(problem.tasks)), SLOT), np.full((rows, ENERGY + 1), np.inf), np.cumsum(odds)
+        )
         self.settings["crossing"] = 0.5 if odds[moves.CHANGE_MODE] else 0.8
         # Justifying moves every task that it can, which is just what a price on moves is against.
         self.settings["justifying"] = 0.5 if move_cost else 1.0
@@ -63,6 +66,10 @@ class Searcher:
     @property
     def cost(self) -> tuple[float, float]:
         return float(self.pack.costs[BEST, OBJECTIVE]), float(self.pack.costs[BEST, TIE_BREAK])
+
+    @property
+    def risk(self) -> float:
+        return float(self.pack.costs[BEST, RISK])
 
     @property
     def current(self) -> tuple[float, Records]:
@@ -81,12 +88,17 @@ class Searcher:
     def stop_at(self, bound: float) -> None:
         self.settings["enough"] = bound * (1 + 1e-12)
 
-    def break_ties(self, cap: float) -> None:
-        """From now on, improve the other measure. Passing `cap` on the objective is allowed on the way, at a price."""
-        by_makespan = self.network.objective == "makespan"
-        self.settings["cap"], self.settings["guard_due"] = cap, True
-        self.settings["excess_weight"] = 2 * self._late_cost if by_makespan else 1 / self._late_cost
-        self._aim(not by_makespan)
+    def work_on(self, level: int) -> None:
+        """Call before the first offer. Below the objective, the search keeps what the levels above have reached."""
+        settings, by_makespan = self.settings, self.network.objective == "makespan"
+        settings["level"], settings["guard_due"] = level, True
+        improves_makespan = level == TIE_BREAK and not by_makespan
+        of_makespan, of_tardiness = (0, 1 / self._late_cost) if improves_makespan else (3 * self._late_cost, 2)
+        prices = (of_makespan, of_tardiness) if by_makespan else (of_tardiness, of_makespan)
+        settings["excess_of_objective"], settings["excess_of_tie_break"] = prices
+        self._aim(improves_makespan)
+        if level == RISK:
+            self._scale /= _HEAT_FOR_TARDINESS
 
     def offer(self, slots: Records) -> None:
         """Takes in a whole schedule, in place of the worst member if it is better."""

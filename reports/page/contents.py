@@ -8,7 +8,8 @@ from reports.page.figures import outcomes as outcome_figures
 from reports.page.findings import difference, findings, key_figures
 from reports.page.reading import SAFE, Reading
 from reports.page.timeline import site_numbers, timeline
-from reports.page.wording import POLICY_MEANINGS, counted, listed, named
+from reports.page.wording import POLICY_MEANINGS, listed, named
+from reports.phrases import counted
 from reports.simulated import Simulation
 
 BRIEF_ROWS = 10

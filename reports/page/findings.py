@@ -6,8 +6,8 @@ from typing import NamedTuple
 from reports.diagnostics.tornado import Effect
 from reports.outcomes import Paired
 from reports.page.reading import SAFE, Reading, chance_text, is_at_risk
-from reports.page.wording import POLICY_MEANINGS, amount, counted, listed, named, size
-from reports.phrases import percent, share_with_interval
+from reports.page.wording import POLICY_MEANINGS, amount, listed, named, size
+from reports.phrases import counted, percent, share_with_interval
 from simulation.policies import HINDSIGHT, RESOLVE
 
 OFTEN = 0.25

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from reports.page.reading import Reading
-from reports.page.wording import amount, counted, listed, named
-from reports.phrases import proof
+from reports.page.wording import amount, listed, named
+from reports.phrases import counted, proof
 from reports.simulated import Simulation
 from scenarios.network import Spread
 from scenarios.version import VERSION

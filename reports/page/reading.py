@@ -8,8 +8,8 @@ import numpy as np
 
 from reports.diagnostics.sampling import Basis, leading_policy
 from reports.outcomes import OrderOutcome, Outcome, Paired, is_certain, paired
-from reports.page.wording import Wording, counted, named
-from reports.phrases import percent
+from reports.page.wording import Wording, named
+from reports.phrases import counted, percent
 from reports.simulated import Simulation
 from reports.statistics import Stats
 from scenarios.clock import NEVER

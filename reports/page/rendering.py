@@ -8,8 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from reports.page.wording import counted
-from reports.phrases import percent
+from reports.phrases import counted, percent
 from scenarios.version import VERSION
 
 

@@ -15,8 +15,7 @@ from reports.page.cells import (
     yes_or_no,
 )
 from reports.page.reading import Reading, chance_text, is_at_risk
-from reports.page.wording import counted
-from reports.phrases import as_share
+from reports.phrases import as_share, counted
 from reports.statistics import Stats
 
 MOST_ROWS = 200

@@ -1,7 +1,6 @@
 """The data of the interactive Gantt chart and the playback. assets/timeline.js reads it; times are whole seconds."""
 
 import math
-import re
 from collections import deque
 from collections.abc import Iterable, Mapping
 from datetime import UTC
@@ -14,7 +13,8 @@ from reports.diagnostics.occupancy import Occupancy, open_spans, pool_calendars
 from reports.diagnostics.sampling import WORK, trace_work
 from reports.page.palette import FILLS
 from reports.page.reading import Reading
-from reports.page.wording import amount, capitalized, counted
+from reports.page.wording import capitalized
+from reports.phrases import counted
 from scenarios.clock import NEVER, SECOND, WEEK
 from scenarios.network import NONE, Network, Slot, Task
 from scenarios.world import Disruption
@@ -161,17 +161,9 @@ def _replans(trace: Trace) -> list[dict[str, Any]]:
         elif event.kind == "move":
             changes[-1] += 1
     return [
-        {"time": _seconds(time), "text": f"New plan, changing {counted(count, 'task')}", "reason": _plainly(reason)}
+        {"time": _seconds(time), "text": f"New plan, changing {counted(count, 'task')}", "reason": capitalized(reason)}
         for (time, reason), count in zip(found, changes, strict=True)
     ]
-
-
-def _plainly(reason: str) -> str:
-    """The event log is exact, and names events by their keys."""
-    reason = reason.replace("after every", "at the regular time").replace("new_order of", "rush order")
-    return capitalized(
-        re.sub(r"\b\d+\.\d{3,4}(?= \w+(?: behind| carrying| with))", lambda n: amount(float(n[0])), reason)
-    )
 
 
 class _Hours:

@@ -18,8 +18,8 @@ from reports.page.cells import (
 )
 from reports.page.findings import Finding, difference
 from reports.page.reading import Reading
-from reports.page.wording import amount, counted, listed, named, size
-from reports.phrases import as_share, percent
+from reports.page.wording import amount, listed, named, size
+from reports.phrases import as_share, counted, percent
 from scenarios.errors import shorten
 from simulation.policies import HINDSIGHT
 

@@ -102,10 +102,6 @@ def size(difference: Stats, unit: str = "") -> str:
     return amount(abs(difference.mean or 0)) + f"\u00a0{unit}" * bool(unit) + f" ({ends})" * bool(ends)
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def listed(items: Sequence[str], most: int = 5) -> str:
     """Such as `A, B and C`, or `A, B and 7 more`."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)

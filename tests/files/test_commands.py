@@ -2,34 +2,24 @@
 
 import json
 import re
-import shlex
 from pathlib import Path
 
 import pytest
-import typer
-from typer.testing import CliRunner
 
 from scenarios.json_schema import json_schema
 from scenarios.loading import load
 from tests.files.support import save
 from tests.files.test_documentation import page
-from towline import console
-from towline.commands import files
 
 
 @pytest.fixture
-def towline():
-    app = typer.Typer()
-    for command in (files.convert, files.init, files.fit, files.schema):
-        app.command()(command)
-
+def towline(cli):
     def run(line):
-        result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        return result.stdout
+        result = cli(line)
+        assert result.status == 0, result.err
+        return result.out
 
-    yield run
-    console.use_json(False)
+    return run
 
 
 def test_json_is_one_document_and_nothing_else(towline):

@@ -18,8 +18,8 @@ from reports.page.figures import marks
 from reports.page.figures.chart import Chart
 from reports.page.palette import BLUE, INK, MUTED, PALE_BLUE
 from reports.page.reading import Reading
-from reports.page.wording import amount, capitalized, counted
-from reports.phrases import as_share, percent
+from reports.page.wording import amount, capitalized
+from reports.phrases import as_share, counted, percent
 from reports.statistics import Stats
 
 MOST_ROWS = 12

@@ -13,7 +13,8 @@ from reports.page.figures import marks
 from reports.page.figures.chart import Chart
 from reports.page.palette import ALERT, INK, MUTED, PALE_BLUE, series
 from reports.page.reading import SAFE, Reading
-from reports.page.wording import counted, named
+from reports.page.wording import named
+from reports.phrases import counted
 from scenarios.clock import NEVER
 from simulation.policies import HINDSIGHT
 from simulation.results import ABSENT

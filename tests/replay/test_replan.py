@@ -1,0 +1,105 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import towline
+from tests.plants import JOB, PAIR, TRUCK, plant
+
+
+def progress(*rows):
+    return pd.DataFrame([(*row, None, None)[:4] for row in rows], columns=["task", "start", "end", "remaining"])
+
+
+def times(plan):
+    return {task.id: (task.start, task.end) for task in plan.tasks}
+
+
+def replan(scenario, rows, now, planned_for=None):
+    return towline.replan(scenario, towline.plan(planned_for or scenario), progress(*rows), now)
+
+
+def test_changes_are_listed_for_each_site_and_the_haulier():
+    revised = replan(TRUCK, [("A@N", 0, 3)], 3)
+    assert revised.changes[["who", "task", "old_start", "new_start"]].to_numpy().tolist() == [
+        ["N", "A@N>S/1", 1, 3],
+        ["N", "A@N>S/2", 11, 13],
+        ["S", "A@S", 16, 18],
+        ["haulier", "A@N>S/1", 1, 3],
+        ["haulier", "A@N>S/2", 11, 13],
+    ]
+
+
+def test_on_schedule_nothing_changes():
+    assert replan(PAIR, [("A@N", 0)], 5).changes.empty
+
+
+def test_a_running_task_is_expected_to_take_what_its_distribution_leaves():
+    """Uniform on 5 to 15, and past 11: 13."""
+    scenario = plant(JOB, uncertainty={"processing": {"dist": "uniform", "low": 0.5, "high": 1.5}})
+    assert replan(scenario, [("A@N", 0)], 11).makespan == pytest.approx(13, abs=0.02)
+
+
+def test_an_overrun_without_a_distribution_ends_now_with_a_note():
+    revised = replan(PAIR, [("A@N", 0)], 14)
+    assert times(revised) == {"A@N": (0, 14), "B@N": (14, 24)}
+    assert "overrun" in revised.notes[0]
+
+
+def test_two_tasks_on_one_machine_are_accepted_and_can_be_simulated():
+    revised = replan(PAIR, [("A@N", 0, None, 4), ("B@N", 0.5, None, 6)], 5)
+    assert towline.check(PAIR, revised.to_dict())
+    assert towline.simulate(PAIR, revised, runs=1).policies["keep-order"].makespan.mean == 11
+
+
+def test_disruptions_up_to_now_are_known_and_later_ones_are_not():
+    down = {"type": "breakdown", "pool": "N.machines", "at": 4, "duration": 3}
+    scenario = plant(PAIR, disruptions=[down, down | {"at": 15}])
+    revised = replan(scenario, [("A@N", 0)], 5)
+    assert times(revised) == {"A@N": (0, 13), "B@N": (13, 23)}
+    assert towline.simulate(scenario, revised, runs=1).policies["keep-order"].makespan.mean == 26
+
+
+def test_a_removed_order_keeps_its_machine_until_it_is_done_and_a_new_one_joins():
+    changed = plant(PAIR, orders={"C": {"route": [{"site": "N", "work": 2}]}})
+    revised = replan(changed, [("A@N", 0)], 5, planned_for=PAIR)
+    assert times(revised) == {"C@N": (10, 12)}
+    assert dict(revised.changes[["task", "change"]].to_numpy()) == {"B@N": "dropped", "C@N": "new"}
+    assert towline.simulate(changed, revised.to_dict(), runs=1).policies["keep-order"].makespan.mean == 12
+
+
+def test_frozen_tasks_keep_their_order():
+    """Otherwise B would go first, since A is on hold."""
+    hold = {"type": "hold", "order": "A", "at": 0, "duration": 15}
+    assert replan(plant(PAIR, disruptions=[hold]), [], 0).makespan == 25
+    assert replan(plant(PAIR, disruptions=[hold], rescheduling={"freeze": 2}), [], 0).makespan == 35
+
+
+def test_all_contradictions_are_named_by_row(cli):
+    Path("s.json").write_text(json.dumps(TRUCK))
+    Path("now.csv").write_text("task,start,end\nA@N,2,1\nA@N>S/1,9,\nA@N>S/2,,3\nA@W,0,1\n")
+    cli("plan s.json --out p.json")
+    result = cli("replan s.json --plan p.json --progress now.csv --now 5")
+    causes = [line for line in result.err.splitlines() if line.startswith("now.csv")]
+    assert result.status == 2 and len(causes) == 4
+    for row, (cause, words) in enumerate(
+        zip(causes, ("before its start", "only 5 h", "no start", "no task A@W"), strict=True), 2
+    ):
+        assert f"row {row}" in cause and words in cause
+
+
+def test_a_revised_plan_is_replanned_from_its_file_with_dates(cli):
+    Path("s.json").write_text(json.dumps(PAIR | {"start": "2026-03-02 08:00"}))
+    Path("first.csv").write_text("task,start,end\nA@N,2026-03-02 09:00,2026-03-02 20:00\n")
+    Path("second.csv").write_text("task,start,end,remaining\nB@N,2026-03-02 21:00,,90 min\n")
+    cli("plan s.json --out p.json")
+    assert (
+        "Changes for N"
+        in cli("replan s.json --plan p.json --progress first.csv --now '2026-03-02 20:30' --out p.json").out
+    )
+    again = cli("replan s.json --plan p.json --progress second.csv --now 24 --json").json
+    assert [(task["id"], task["state"], task["end"]) for task in again["tasks"]] == [
+        ("A@N", "done", 12),
+        ("B@N", "running", 25.5),
+    ]
