@@ -18,6 +18,7 @@ from benchmarks.planning import EXAMPLES, SECONDS
 from benchmarks.table import heading, row
 from optimizer.cpsat.prover import Prover
 from reports.phrases import mean_with_interval, share_with_interval
+from simulation.policies import resolve
 
 FIVE_SITES = EXAMPLES / "five-sites.yaml"
 
@@ -70,11 +71,9 @@ def re_solves(runs: int = 100, compared: int = 30) -> None:
     found: list[tuple[float, towline.Plan]] = []
 
     def timed_resolve(situation: towline.Situation) -> towline.Plan | None:
-        if situation.event not in ("shortage", "breakdown", "repair"):
-            return None
         began = time.perf_counter()
-        revised = situation.replan()
-        found.append((time.perf_counter() - began, revised))
+        if revised := resolve(situation, drift=None):
+            found.append((time.perf_counter() - began, revised))
         return revised
 
     towline.simulate(scenario, plan, policies=timed_resolve, runs=runs, workers=1)

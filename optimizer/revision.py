@@ -80,7 +80,7 @@ class Revision:
             return slots
 
         if second_opinion and not move_cost and searcher.cost[0] < STUCK:
-            return self._plan(whole(_search_with(searcher, lambda slots: second_opinion(whole(slots)))))
+            return self._plan(whole(_search_with(searcher, lambda slots: second_opinion(whole(slots)), effort)))
         searcher.run_through()
         return self._plan(whole(searcher.best))
 
@@ -112,14 +112,14 @@ class Revision:
         return finish_plan(self.network, placements(self.problem, slots))
 
 
-def _search_with(searcher: Searcher, opinion: Callable[[Records], float]) -> Records:
+def _search_with(searcher: Searcher, opinion: Callable[[Records], float], effort: float) -> Records:
     """Asks the opinion after each slice of the search, and now and then sends the search back to its favourite."""
     limit, favourite = searcher.cost[0], searcher.best.copy()
     least, improved = opinion(favourite), False
     for turn in count(1):
         over = searcher.spent >= 1
         if not over:
-            searcher.step(searcher.spent, _CANDIDATES)
+            searcher.step(searcher.spent, math.ceil(_CANDIDATES * math.sqrt(effort)))
         objective, slots = (searcher.cost[0], searcher.best) if over else searcher.current
         if objective <= limit and (value := opinion(slots)) < least:
             favourite, least, improved = slots.copy(), value, True

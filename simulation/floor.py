@@ -240,9 +240,11 @@ class Floor:
     def _work_until(self, job: Job, goal: int) -> Process:
         """A breakdown or a repair of one of its units interrupts the wait."""
         while job.worked < goal:
+            wait = self.env.event() if job.units_down else self.at(job.after(job.since, goal - job.worked), ENDS)
             try:
-                yield self.env.event() if job.units_down else self.at(job.after(job.since, goal - job.worked), ENDS)
+                yield wait
             except simpy.Interrupt:
+                wait.callbacks.append(lambda _: self.settle_soon())  # it may be the diary's last event
                 continue
             job.worked, job.since = goal, self.now
 

@@ -14,7 +14,7 @@ from simulation.draws import pack_dice
 from simulation.kernel.layout import TURN, Layout, pack_world
 from simulation.tuner import Tuner, sample
 
-_FUTURES = 32
+_FUTURES = 48
 _FIRST_FUTURE = -(2**40)
 
 

@@ -22,6 +22,9 @@ KEEP_ORDER, KEEP_TIMES, DISPATCH, RESOLVE, HINDSIGHT = BUILT_IN = (
     "hindsight",
 )
 _NO_NEWS = frozenset({"end", "planned", "over"})
+# Breakdowns are many and mostly small. Other disruptions are few, and reshape the plan.
+_EFFORT = {"breakdown": 0.75, "repair": 0.75, "every": 1} | dict.fromkeys(_NO_NEWS, 1)
+_EFFORT_FOR_DISRUPTIONS = 5
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,9 @@ def policy_from(given: "str | PolicyFunction", drift: float | None) -> Policy:
 
 
 def resolve(situation: Situation, drift: float | None) -> Plan | None:
-    news = situation.event not in _NO_NEWS
-    return situation.replan() if news or (drift is not None and situation.delay > drift) else None
+    if situation.event not in _NO_NEWS or (drift is not None and situation.delay > drift):
+        return situation.replan(effort=_EFFORT.get(situation.event, _EFFORT_FOR_DISRUPTIONS))
+    return None
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,8 @@ class Facts:
             self._problems.append(Problem("--now", cause, "Give the present time."))
         for index, slot in old.network.known.pins.items():
             running = index in old.network.known.running
-            left = self._work_between(index, self.now, slot.end) if running and slot.end > self.now else None
+            resumes = max(self.now, resumes_at(slot.units, old.network.known.outages, self.now))
+            left = self._work_between(index, resumes, slot.end) if running and slot.end > self.now else None
             fact = ProgressRow("the plan", old.network.tasks[index].id, slot.start, None if running else slot.end, left)
             if fact.task not in kept or kept[fact.task].start is None:
                 kept[fact.task] = fact

@@ -62,6 +62,8 @@ class Situation:
         self, *, freeze: Time | None = None, move_cost: float | None = None, effort: float = 1, seed: int = 0
     ) -> Plan:
         """A new plan on expected times, never rated worse than carrying on. The scenario gives the defaults."""
+        if not effort > 0 or (move_cost is not None and not move_cost >= 0):
+            raise ValueError("effort must be above 0, and move_cost at least 0")
         settings = self._settings
         frozen = settings.freeze if freeze is None else self._clock.length(freeze)
         price = settings.move_cost if move_cost is None else move_cost

@@ -59,6 +59,7 @@ def test_disruptions_up_to_now_are_known_and_later_ones_are_not():
     revised = replan(scenario, [("A@N", 0)], 5)
     assert times(revised) == {"A@N": (0, 13), "B@N": (13, 23)}
     assert towline.simulate(scenario, revised, runs=1).policies["keep-order"].makespan.mean == 26
+    assert times(towline.replan(scenario, revised, progress(), 6)) == times(revised)
 
 
 def test_a_removed_order_keeps_its_machine_until_it_is_done_and_a_new_one_joins():

@@ -94,6 +94,12 @@ def test_endless_failures_meet_a_limit(engine):
         outcome(plant(JOB, uncertainty=failing), engine=engine)
 
 
+@pytest.mark.parametrize("engine", ["simpy", "kernel"])
+def test_a_task_whose_machine_is_lost_for_good_is_named(engine):
+    with pytest.raises(towline.TowlineError, match=r"A@N waits for unit 1 of N.machines, which is down for good"):
+        outcome(plant(JOB, disruptions=[{"type": "breakdown", "pool": "N.machines", "at": 2}]), engine=engine)
+
+
 def test_every_re_solves_at_each_multiple():
     assert outcome(plant(PAIR, rescheduling={"every": 6}), "resolve").replans.mean == 3
 

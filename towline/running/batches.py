@@ -35,7 +35,9 @@ def seconds_per_run(experiment: Experiment) -> float:
         elif policy.name == HINDSIGHT:
             seconds += tasks * 2e-4 + 5 * search
         else:
-            replans = len(world.disruptions) + 2 * len(world.failures) + 3 * policy.tells_ends if policy.react else 0
+            replans = (
+                3 * len(world.disruptions) + 2 * len(world.failures) + 3 * policy.tells_ends if policy.react else 0
+            )
             replans += (
                 experiment.plan.end // world.rescheduling.every if policy.react and world.rescheduling.every else 0
             )
