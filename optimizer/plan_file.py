@@ -48,6 +48,9 @@ class PlanFile(BaseModel):
     fingerprint: str = ""
     bound: Annotated[float, Field(allow_inf_nan=False)] | None = None
     now: Time | None = None
+    notes: list[str] = []
+    changes: list[dict[str, Any]] | None = None
+    robust: dict[str, Any] | None = None
     routes: dict[str, Number] = {}
     out_of_use: list[_OutOfUse] = []
     tasks: list[Entry]
@@ -114,9 +117,14 @@ def _entry(plan: Plan, index: int, planned: Any) -> dict[str, Any]:
 
 def plan_text(plan: Plan) -> str:
     """The document with a line for each task."""
-    document = plan_document(plan)
-    tasks = ",\n".join(f"  {json.dumps(task, ensure_ascii=False)}" for task in document.pop("tasks"))
-    return f'{json.dumps(document, ensure_ascii=False, indent=1)[:-2]},\n "tasks": [\n{tasks}\n ]\n}}\n'
+    parts = []
+    for key, value in plan_document(plan).items():
+        if key in ("tasks", "changes") and value:
+            lines = ",\n".join(f"  {json.dumps(item, ensure_ascii=False)}" for item in value)
+            parts.append(f' "{key}": [\n{lines}\n ]')
+        else:
+            parts.append(f' "{key}": {json.dumps(value, ensure_ascii=False)}')
+    return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
 def read_plan(source: "str | os.PathLike[str] | Mapping[str, Any]", world: World) -> Reading:
@@ -181,7 +189,9 @@ class _Binding:
         )
         plan = Plan(network, chosen_routes(network, slots), slots)
         if self.file.bound is not None and self.file.fingerprint == fingerprint(network):
-            plan = replace(plan, proved=min(self.file.bound * self.unit, plan.score.objective))
+            proved = min(self.file.bound * self.unit, plan.score.objective)
+            details = self.file.model_dump(include={"changes", "robust"}, exclude_unset=True)
+            plan = replace(plan, proved=proved, notes=tuple(self.file.notes), details=details)
         return Reading(plan, self.misfits, strangers)
 
     def _with_facts(self, slots: dict[int, Slot], states: dict[int, str]) -> Network:

@@ -1,6 +1,5 @@
 """The result of a what-if study: each variant's runs beside the base's, on the same luck."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reports.outcomes import Paired, is_certain, paired
 from reports.phrases import verdict
+from reports.reported import Reported
 from reports.simulated import FORMAT, Simulation, frame, summary_row, with_interval
 from reports.statistics import plain
 from scenarios.version import VERSION
@@ -19,7 +19,7 @@ BASE = "base"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Reported):
     """`variants`, `impossible`, `notes`, `to_dict`, `summary`, `verdicts` and the report methods are public."""
 
     variants: Mapping[str, Simulation]  # the base first
@@ -89,20 +89,3 @@ class Comparison:
             for (policy, result), against in zip(variant.policies.items(), self.versus_base[name].values(), strict=True)
         ]
         return frame(rows + [{"variant": name, "impossible": reason} for name, reason in self.impossible.items()])
-
-    def write_report(self, path: "str | os.PathLike[str]") -> None:
-        """Writes the report as one HTML file that opens offline."""
-        from reports.page import write_page
-
-        write_page(self, path)
-
-    def save_figures(self, folder: "str | os.PathLike[str]", kind: str = "png") -> list[str]:
-        """Saves the report's figures as `png` or `svg`, and returns their paths."""
-        from reports.page import save_figures
-
-        return save_figures(self, folder, kind)
-
-    def _repr_html_(self) -> str:
-        from reports.page import notebook_html
-
-        return notebook_html(self)

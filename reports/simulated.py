@@ -1,6 +1,5 @@
 """The result of simulating a plan under one or more policies."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +11,7 @@ from optimizer.plan import Plan, list_units
 from optimizer.plan_file import plan_summary
 from reports.diagnostics import Diagnostics
 from reports.outcomes import Measures, Outcome, measures, outcome
+from reports.reported import Reported
 from reports.statistics import plain
 from scenarios.clock import NEVER
 from scenarios.errors import Problem, TowlineError, suggest
@@ -28,7 +28,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Reported):
     """`plan`, `seed`, `policies`, `notes`, `to_dict` and the methods that give frames or reports are public."""
 
     experiment: Experiment
@@ -151,23 +151,6 @@ class Simulation:
         from reports.diagnostics.frames import tornado
 
         return tornado(self.diagnostics.tornado)
-
-    def write_report(self, path: "str | os.PathLike[str]") -> None:
-        """Writes the report as one HTML file that opens offline."""
-        from reports.page import write_page
-
-        write_page(self, path)
-
-    def save_figures(self, folder: "str | os.PathLike[str]", kind: str = "png") -> list[str]:
-        """Saves the report's figures as `png` or `svg`, and returns their paths."""
-        from reports.page import save_figures
-
-        return save_figures(self, folder, kind)
-
-    def _repr_html_(self) -> str:
-        from reports.page import notebook_html
-
-        return notebook_html(self)
 
 
 def event_log(experiment: Experiment, run: int, policies: list[str]) -> "pd.DataFrame":

@@ -1,6 +1,6 @@
 """The one form in which the optimizer and the simulation see a scenario: tasks, modes, pools and windows, in ticks."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -154,12 +154,6 @@ class Network:
         for order in self.known.gone:
             routes[order] = ()
         return routes
-
-    def tasks_on(self, routes: tuple[int, ...]) -> Iterator[int]:
-        """The tasks of the chosen route of each order."""
-        for order, route in zip(self.orders, routes, strict=True):
-            if route != NONE:
-                yield from order.routes[route]
 
     def times(self, task: Task, mode: Mode, start: int) -> tuple[int, int]:
         """The handover and end of a task that starts at `start`, allowing for known slowdowns and closed hours."""

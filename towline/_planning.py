@@ -99,7 +99,7 @@ def solved(
 
 def with_notes(scenario: Scenario, made: Plan) -> Plan:
     rounding = scenario.world.rounding
-    return replace(made, notes=(*made.notes, rounding)) if rounding else made
+    return replace(made, notes=(*made.notes, rounding)) if rounding and rounding not in made.notes else made
 
 
 def valid_for(scenario: Scenario, given: Plan | Source) -> Plan | None:
@@ -112,10 +112,7 @@ def as_read(scenario: Scenario, given: Plan | Source, keep: bool = False) -> Rea
     """The plan tied to this scenario's tasks. With `keep`, a `Plan` object stays tied to its own."""
     if isinstance(given, Plan) and (keep or given.network is scenario.world.network):
         return Reading(given, [], {})
-    if isinstance(given, Plan):
-        reading = read_plan(plan_document(given), scenario.world)
-        return reading._replace(plan=replace(reading.plan, notes=given.notes))
-    return read_plan(given, scenario.world)
+    return read_plan(plan_document(given) if isinstance(given, Plan) else given, scenario.world)
 
 
 def check(scenario: Scenario | Source, plan: Plan | Source | None = None) -> Check:

@@ -22,7 +22,7 @@ from scenarios.loading import Scenario
 from simulation.engines import Experiment
 from simulation.policies import BUILT_IN, Policy
 from simulation.results import Runs
-from towline._planning import valid_for, with_notes
+from towline._planning import valid_for
 from towline.running.batches import Batch, identity
 
 FOLDER = ".unfinished"
@@ -43,7 +43,7 @@ class Checkpoints:
         path = self.folder / f"plan-{digest(identity(), fingerprint(scenario.world.network), settings)}.json"
         with suppress(TowlineError):
             if path.is_file() and (saved := valid_for(scenario, path)):
-                return with_notes(scenario, saved)
+                return saved
         made = make()
         write_whole(path, plan_text(made))
         return made

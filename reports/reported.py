@@ -1,0 +1,23 @@
+"""What every result can do with its report. The page and its plotting libraries load only when asked for."""
+
+import os
+from typing import Any
+
+
+class Reported:
+    def write_report(self: Any, path: "str | os.PathLike[str]") -> None:
+        """Writes the report as one HTML file that opens offline."""
+        from reports.page import write_page
+
+        write_page(self, path)
+
+    def save_figures(self: Any, folder: "str | os.PathLike[str]", kind: str = "png") -> list[str]:
+        """Saves the report's figures as `png` or `svg`, and returns their paths."""
+        from reports.page import save_figures
+
+        return save_figures(self, folder, kind)
+
+    def _repr_html_(self: Any) -> str:
+        from reports.page import notebook_html
+
+        return notebook_html(self)
