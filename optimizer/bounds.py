@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from optimizer.grain import grain
 from scenarios.clock import NEVER
-from scenarios.network import NONE, Mode, Network, Task, portion, stretch, successors
+from scenarios.network import NONE, Mode, Network, Task, portion, stretch, successors, topological
 
 _MOST_POOL_GROUPS = 40
 
@@ -47,7 +47,7 @@ class Paths:
         self._shortest: dict[tuple[int, str], tuple[int, int]] = {}
         self.open = [
             index
-            for index in network.derived(_topological)
+            for index in network.derived(topological)
             if network.tasks[index].route in self.routes[network.tasks[index].order] and index not in self.pins
         ]
         self._queueing = self._queueing_of_loads()
@@ -113,18 +113,6 @@ class Paths:
             )
             slowed = way_back and any(w.kind == "slowdown" and w.touches(task) for w in self.network.known.windows)
             self.tail[index] = 0 if slowed else max(0, later - way_back)
-
-
-def _topological(network: Network) -> list[int]:
-    following = network.derived(successors)
-    waiting = [len(task.after) for task in network.tasks]
-    sequence = [index for index, count in enumerate(waiting) if not count]
-    for index in sequence:
-        for after in following[index]:
-            waiting[after] -= 1
-            if not waiting[after]:
-                sequence.append(after)
-    return sequence
 
 
 def lower_bounds(network: Network) -> Bounds:

@@ -1,6 +1,7 @@
 """The optimizer: the search gives a plan at once and keeps improving it; CP-SAT, beside it, improves and proves."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -32,6 +33,7 @@ Watcher = Callable[[float, float, float], None]
 
 _MOST_TASKS_FOR_CPSAT = 400
 _FEW_TASKS = 130
+_LONGEST_LOADING = 1.5
 _FINISHING_SECONDS_PER_TASK = 25e-6
 
 
@@ -54,7 +56,10 @@ def solve(
 ) -> Plan:
     """A checked plan. It is never worse than `earlier`, a valid plan of this network, nor than following `course`."""
     if seconds is not None:
-        warm_up()
+        began = time.monotonic()
+        warm_up(is_job_shop(network))
+        loading = time.monotonic() - began
+        seconds -= loading * (loading < _LONGEST_LOADING)  # any longer, and it was compiling, which does not count
         seconds -= _FINISHING_SECONDS_PER_TASK * len(network.tasks)
     hybrid = _Hybrid(network, Effort(seconds, scale), seed, watch)
     try:
@@ -68,12 +73,13 @@ def solve(
 
 
 @cache
-def warm_up() -> None:
-    """Compiles or loads the search, which a time limit does not count."""
+def warm_up(job_shop: bool = False) -> None:
+    """Compiles or loads the search."""
     tasks = tuple(Task(str(n), "make", n, 0, 1, "", "", (Mode(1, ((0, 1),)),)) for n in range(2))
     orders = tuple(Order(task.id, (range(n, n + 1),)) for n, task in enumerate(tasks))
     network = Network(Clock(), "makespan", (Pool("", 1, "machines"),), orders, tasks)
-    Searcher(network, pack_problem(network), 0, 5000).run_through()
+    for kind in (Searcher, ShopSearcher) if job_shop else (Searcher,):
+        kind(network, pack_problem(network), 0, 5000).run_through()
 
 
 class _Hybrid:

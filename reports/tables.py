@@ -1,13 +1,11 @@
-"""Data frames as CSV files and workbooks, written whole or not at all. No text becomes a formula."""
+"""Data frames as CSV files, written whole or not at all. No text becomes a formula."""
 
 import codecs
-from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from scenarios.files import FilePath, writing_whole
 from scenarios.tables.delimited import guard
-from scenarios.tables.writing import Sheet, write_sheets
 
 _CHUNK = 20_000
 
@@ -31,12 +29,3 @@ def write_csv(path: FilePath, frame: pd.DataFrame) -> None:
                 header=first == 0 and headings, index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M:%S"
             )
             file.write(text.encode(errors="replace"))
-
-
-def write_workbook(path: FilePath, sheets: Mapping[str, pd.DataFrame]) -> None:
-    """An .xlsx workbook with a sheet for each frame. Names are made legal and unique; dates become date cells."""
-    write_sheets(path, (Sheet(name, list(map(str, frame.columns)), _rows(frame)) for name, frame in sheets.items()))
-
-
-def _rows(frame: pd.DataFrame) -> Iterator[Sequence[object]]:
-    return frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)

@@ -178,6 +178,18 @@ def successors(network: Network) -> list[list[int]]:
     return following
 
 
+def topological(network: Network) -> list[int]:
+    following = network.derived(successors)
+    waiting = [len(task.after) for task in network.tasks]
+    sequence = [index for index, count in enumerate(waiting) if not count]
+    for index in sequence:
+        for after in following[index]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                sequence.append(after)
+    return sequence
+
+
 def slowdown(windows: "tuple[Window, ...] | list[Window]", task: Task, start: int) -> float:
     """The product of the slowdowns in force when the task starts."""
     factor = 1.0

@@ -6,12 +6,11 @@ The futures come from the scenario's distributions and a fixed seed. They have n
 import numpy as np
 
 from optimizer.compiled import Floats, Ints, Records
-from optimizer.search.problem import OPEN
 from scenarios.network import NONE, Network, Window
 from scenarios.schema import Rescheduling
 from scenarios.world import Disruption, World
 from simulation.draws import pack_dice
-from simulation.kernel.layout import TURN, Layout, pack_world
+from simulation.kernel.layout import TURN, Layout, pack_world, turns_of
 from simulation.tuner import Tuner, sample
 
 _FUTURES = 48
@@ -29,27 +28,12 @@ class Futures:
 
     def rate(self, slots: Records) -> float:
         """The mean objective if the schedule's order is kept."""
-        course, network = np.concatenate([self._running, self._turns(slots)]), self.network
+        network = self.network
+        course = np.concatenate([self._running, turns_of(network, self._layout, slots, network.known.now + 1)])
         if len(course) not in self._tuners:
             draws = network.derived(_draws)
             self._tuners[len(course)] = Tuner(network, self._layout, self._state, draws, range(0), len(course))
         return self._tuners[len(course)].offer(course)
-
-    def _turns(self, slots: Records) -> Records:
-        layout, indices = self._layout, self.network.derived(_by_id)
-        indices = indices[slots["state"][indices] == OPEN]
-        starts = slots["start"][indices]
-        indices = indices[np.lexsort((slots["handover"][indices] > starts, starts))]
-        turns = np.zeros(len(indices), TURN)
-        turns["task"], turns["mode"], turns["gate"] = indices, slots["mode"][indices], self.network.known.now + 1
-        turns["entry"] = layout.dice.first_entry[indices] + layout.modes["option"][turns["mode"]]
-        may_wait = layout.tasks["stop_window"][indices] > layout.tasks["first_window"][indices]
-        turns["gate"][may_wait] = np.maximum(turns["gate"][may_wait], slots["start"][indices[may_wait]])
-        return turns
-
-
-def _by_id(network: Network) -> Ints:
-    return np.array(sorted(range(len(network.tasks)), key=lambda index: network.tasks[index].id), np.int64)
 
 
 def _as_world(network: Network) -> World:

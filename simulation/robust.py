@@ -5,6 +5,7 @@ simulation uses, on which the gain is then measured. The first two have negative
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -19,19 +20,23 @@ from optimizer.hybrid import PlanningInterrupted, solve, warm_up
 from optimizer.plan import Plan
 from optimizer.revision import follow
 from optimizer.search.problem import pack_problem, placements
+from optimizer.search.tabu import is_job_shop
 from scenarios.clock import NEVER
 from scenarios.errors import TowlineError
 from scenarios.world import World
+from simulation.buffers import Buffered
 from simulation.kernel.layout import pack_course, pack_world
 from simulation.kernel.passes import replay_runs
 from simulation.outlook import on_expected_times
 from simulation.tuner import WORK_PER_TASK, Tuner, sample
 
-_SNAPSHOTS = (0.5, 0.75, 1.0)
-_FINISHING_SECONDS_PER_TASK = 3e-4
-_CHOOSING_FROM = -(10**9)
+_BUFFERS = ((0.0, 0.2, 1.0), (0.08, 0.45, 3.0))  # for each thread, in typical task lengths
 _FIRST_HEAT, _LAST_HEAT = 0.08, 0.008
+_HEAT_AFTER_BUFFERS = 0.1
+_SHARE_FOR_BUFFERS = 0.5
 _MOST_DRAWS = 256
+_FINISHING_SECONDS_PER_TASK = 2e-4
+_CHOOSING_FROM = -(10**9)
 
 
 def robust_plan(
@@ -46,16 +51,12 @@ def robust_plan(
     search = _Robust(world, seed, percentile)
     search.warm_up()
     effort = Effort(seconds)
-    typed = solve(world.network, seconds and 0.1 * seconds, 0.1, earlier=earlier)
+    typed = solve(world.network, seconds and 0.15 * seconds, 0.3, earlier=earlier)
     finalists = [typed]
     try:
-        try:
-            expected = solve(
-                on_expected_times(world.network), seconds and 0.12 * seconds, 0.12, course=course_of(typed)
-            )
+        with suppress(TowlineError):  # the longer expected times need not fit before a disruption that is for good
+            expected = solve(search.expected, seconds and 0.08 * seconds, 0.08, course=course_of(typed))
             finalists += search.in_typed_times(course_of(expected))
-        except TowlineError:
-            pass  # the longer expected times need not fit before a disruption that is for good
         if typed.slots:
             finalists += search.improve(search.choose(finalists), effort, report)
     except KeyboardInterrupt:
@@ -68,15 +69,15 @@ class _Robust:
         self.world, self.seed, self.percentile = world, seed, percentile
         self.layout, self.state = pack_world(world)
         self.problem = pack_problem(world.network)
+        self.expected = on_expected_times(world.network)
         orders = world.whole.orders
         self.dues = np.array([order.due or 0 for order in orders], np.int64)
         self.late_costs = np.array([order.late_cost * (order.due is not None) for order in orders], float)
-        self.by_makespan = world.whole.objective == "makespan"
         self._stopping = False
 
     def warm_up(self) -> None:
         """Compiles or loads the code, which a time limit does not count."""
-        warm_up()
+        warm_up(is_job_shop(self.world.network))
         course = tuple(turn for order in range(self.world.booked) for turn in quickest_turns(self.world.whole, order))
         self._outcomes(pack_course(self.world, course, False), 0)
         self._tuner(course, 1, 0).advance(0, 0)
@@ -92,7 +93,7 @@ class _Robust:
 
         def rating(plan: Plan) -> tuple[int, float, float]:
             makespans, tardiness = self._outcomes(pack_course(self.world, course_of(plan), False), draws)
-            first, second = (makespans, tardiness) if self.by_makespan else (tardiness, makespans)
+            first, second = (makespans, tardiness) if plan.network.objective == "makespan" else (tardiness, makespans)
             value = first.mean() if self.percentile is None else np.percentile(first, self.percentile)
             return int((makespans >= NEVER).sum()), float(value), float(second.mean())
 
@@ -104,27 +105,36 @@ class _Robust:
         return makespans.astype(float), np.maximum(0, finishes - self.dues) * (finishes >= 0) @ self.late_costs
 
     def improve(self, start: Plan, effort: Effort, report: Callable[[float], None]) -> list[Plan]:
-        """Anneals on two threads, each with draws of its own. Returns each one's best at a few stages."""
+        """Works on two threads, each with draws of its own. Returns each one's best at two stages."""
         tasks = len(start.slots)
         work = effort.work(0.7) if effort.timed else min(effort.work(0.7), 3e6 * tasks**2)
-        draws = int(np.clip(work / (2000 * tasks * WORK_PER_TASK), 16, _MOST_DRAWS))
+        draws = int(np.clip(work / (2000 * tasks * WORK_PER_TASK), 4, _MOST_DRAWS))
         tuners = [self._tuner(course_of(start), draws, number) for number in range(2)]
         found: list[list[Course]] = [[], []]
-        begin, end = effort.elapsed(), 0.95 - _FINISHING_SECONDS_PER_TASK * tasks / effort.seconds
+        begin, end = effort.elapsed(), 0.97 - _FINISHING_SECONDS_PER_TASK * tasks / effort.seconds
+        # Reordering a job shop's queues is just what annealing does well, so it gets all the time there.
+        buffered = None if is_job_shop(self.world.network) else Buffered(self.world, self.expected, start)
+        share, heat = (_SHARE_FOR_BUFFERS, _HEAT_AFTER_BUFFERS) if buffered else (0, 1)
 
         def progress(tuner: Tuner) -> float:
-            if not effort.timed:
-                return tuner.work / work
-            return (effort.elapsed() - begin) / (end - begin) if end > begin else 1.0
+            if self._stopping or (effort.timed and end <= begin):
+                return 1.0
+            return (effort.elapsed() - begin) / (end - begin) if effort.timed else tuner.work / work
 
-        def job(tuner: Tuner, snapshots: list[Course]) -> None:
-            for stage in _SNAPSHOTS:
-                while (done := progress(tuner)) < stage and not self._stopping:
-                    tuner.advance(_FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** done, min(2e7, work / 50))
-                snapshots.append(tuner.best())
+        def job(number: int) -> None:
+            tuner, buffers = tuners[number], _BUFFERS[number]
+            if buffered:
+                each = share / len(buffers)
+                for turn, buffer in enumerate(buffers):
+                    buffered.search(
+                        tuner, buffer, work * each, partial(_within, partial(progress, tuner), turn * each, each)
+                    )
+            found[number].append(tuner.best())
+            while (done := _within(partial(progress, tuner), share, 1 - share)) < 1:
+                tuner.advance(heat * _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** max(0, done), min(2e7, work / 50))
+            found[number].append(tuner.best())
 
-        first, second = (partial(job, *pair) for pair in zip(tuners, found, strict=True))
-        side_by_side(first, second, self._halt, lambda: report(0.25 + 0.75 * min(1.0, progress(tuners[0]))))
+        side_by_side(partial(job, 0), partial(job, 1), self._halt, lambda: report(min(1.0, progress(tuners[0]))))
         return [plan for course in dict.fromkeys(found[0] + found[1]) for plan in self.in_typed_times(course)]
 
     def _halt(self) -> None:
@@ -138,3 +148,8 @@ class _Robust:
         )
         tuner.offer(packed)
         return tuner
+
+
+def _within(progress: Callable[[], float], begin: float, share: float) -> float:
+    """The progress through one stage of the whole."""
+    return (progress() - begin) / share

@@ -71,12 +71,16 @@ class Tuner:
         consider(self.layout, self.state, self.bench, course)
         return float(self.bench.values[TRIAL])
 
+    def charge(self, work: float) -> None:
+        """Counts work that was done on its behalf."""
+        self.bench.settings["work"] += int(work) + 1
+
     def advance(self, heat: float, work: float) -> None:
         """`heat` is a share of a typical task's length."""
         if self.bench.stop_movable > self.bench.first_movable:
             anneal(self.layout, self.state, self.bench, heat * self.scale, self.work + int(work))
         else:
-            self.bench.settings["work"] += int(work) + 1
+            self.charge(work)
 
     def best(self) -> Course:
         """The movable turns of the best course."""

@@ -1,6 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its references are whole.
 
-On a page, a fenced block with a file name after its language is saved, `sh` blocks are run, and `python` blocks are executed.
+On a page, a fenced block with a file name after its language is saved, and `sh` and `python` blocks are run.
 """
 
 import re

@@ -1,5 +1,6 @@
 """The `towline` command. Commands import what they need when they run, so that `--help` answers at once."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -70,4 +71,7 @@ def execute(arguments: list[str]) -> int:
 
 def main() -> None:
     watch_for_ctrl_c()
-    sys.exit(execute(sys.argv[1:]))
+    gc.set_threshold(50_000)  # a large order book is millions of small objects, none of them garbage
+    status = execute(sys.argv[1:])
+    gc.freeze()  # spares the collector a last walk through them all
+    sys.exit(status)

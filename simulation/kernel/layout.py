@@ -7,9 +7,10 @@ import numpy as np
 from optimizer.compiled import Floats, Ints, Records, record
 from optimizer.course import Course, quickest_turns
 from optimizer.hours import Hours, pack_hours, windows_by_task
+from optimizer.search.problem import OPEN
 from optimizer.search.tables import Tables, pack_tables
 from scenarios.clock import NEVER
-from scenarios.network import NONE, Network
+from scenarios.network import NONE, Network, topological
 from scenarios.world import Disruption, World
 from simulation.draws import Dice, pack_dice
 from simulation.luck import disruption_key, unit_key
@@ -154,3 +155,27 @@ def pack_turns(network: Network, course: Course, keeps_times: bool = False) -> R
     turns["mode"] += network.derived(pack_tables).tasks["first_mode"][turns["task"]]
     turns["entry"] += network.derived(pack_dice).first_entry[turns["task"]].astype(np.uint32)
     return turns
+
+
+def turns_of(network: Network, layout: Layout, slots: Records, earliest: int = 0) -> Records:
+    """A schedule's open tasks in the order that its plan would have. Those under a slowdown keep their starts."""
+    indices = network.derived(_by_id)
+    indices = indices[slots["state"][indices] == OPEN]
+    starts = slots["start"][indices]
+    instant = slots["handover"][indices] == starts  # its successors may start with it, and must follow it
+    indices = indices[np.lexsort((np.where(instant, network.derived(_depths)[indices], len(slots)), starts))]
+    turns = np.zeros(len(indices), TURN)
+    turns["task"], turns["mode"], turns["gate"] = indices, slots["mode"][indices], earliest
+    turns["entry"] = layout.dice.first_entry[indices] + layout.modes["option"][turns["mode"]]
+    if slowdowns := [window for window in network.known.windows if window.kind == "slowdown"]:
+        may_wait = np.isin(indices, list(windows_by_task(network, slowdowns)))
+        turns["gate"][may_wait] = np.maximum(earliest, slots["start"][indices[may_wait]])
+    return turns
+
+
+def _by_id(network: Network) -> Ints:
+    return np.array(sorted(range(len(network.tasks)), key=lambda index: network.tasks[index].id), np.int64)
+
+
+def _depths(network: Network) -> Ints:
+    return np.argsort(np.array(network.derived(topological), np.int64))

@@ -7,6 +7,7 @@ import pytest
 
 from scenarios.errors import TowlineError
 from scenarios.loading import load
+from scenarios.tables.writing import Sheet, write_sheets
 
 HOUR = 3_600_000
 TRUCK = """\
@@ -61,3 +62,10 @@ def refusal(*arguments, of=load, **options) -> str:
     with pytest.raises(TowlineError) as caught:
         of(*arguments, **options)
     return str(caught.value)
+
+
+def write_workbook(path, frames):
+    cells = {name: frame.astype(object).where(frame.notna(), None) for name, frame in frames.items()}
+    write_sheets(
+        path, (Sheet(name, list(rows), rows.itertuples(index=False, name=None)) for name, rows in cells.items())
+    )

@@ -10,12 +10,12 @@ import pytest
 
 from optimizer.plan import Plan
 from reports.plan_export import write_plan_csv, write_plan_workbook
-from reports.tables import write_csv, write_workbook
+from reports.tables import write_csv
 from scenarios.files import write_whole, writing_whole
 from scenarios.network import Slot
 from scenarios.tables import writing
 from scenarios.tables.table import read_grids
-from tests.files.support import HOUR, refusal, save
+from tests.files.support import HOUR, refusal, save, write_workbook
 
 RISKY = ["=1+1", "+44", "-x", "@SUM(A1)", "'=kept", "'plain", "007", "Sète", "a\n=b", "{=1}", "<r>x</r>"]
 

@@ -2,10 +2,9 @@ from datetime import datetime
 
 import pandas as pd
 
-from reports.tables import write_workbook
 from scenarios.clock import Clock
 from scenarios.progress import read_progress
-from tests.files.support import HOUR, refusal, save
+from tests.files.support import HOUR, refusal, save, write_workbook
 
 CLOCK = Clock("h", datetime(2026, 3, 2, 6))
 EXPECTED = [("A@N", 2 * HOUR, 3.5 * HOUR, None), ("B@N", 4 * HOUR, None, 1.5 * HOUR)]

@@ -167,3 +167,13 @@ def test_any_progress_gives_a_plan_that_can_be_checked_replanned_and_simulated(s
     )
     if seed % 2 == 0:
         assert all(abs(replayed.slots[index].end - slot.end) <= 1 for index, slot in revised.slots.items())
+
+
+@pytest.mark.parametrize("seed", range(15 * MORE))
+def test_a_robust_plan_is_a_valid_plan_on_typed_times(seed):
+    scenario, plan = planned(seed, chance=True)
+    robust = towline.plan(
+        scenario, percentile=80 if seed % 2 else None, robust=True, warm_start=plan, runs=5, time_limit=0.1
+    )
+    assert towline.check(scenario, json.loads(plan_text(robust))).violations == []
+    assert robust.bound <= robust.objective

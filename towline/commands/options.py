@@ -1,6 +1,7 @@
 """The options that commands share, and what every command does first."""
 
 import time
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from scenarios.loading import Scenario
 
 DEFAULT_FOLDER = Path("towline-out")
+_WRITING_SECONDS_PER_TASK = 25e-6
 
 ScenarioPath = Annotated[
     str,
@@ -80,9 +82,13 @@ def run_count(text: str | None) -> int | Literal["auto"] | None:
         ) from None
 
 
-def time_left(limit: float | None, since: float) -> float | None:
-    """Reading a large scenario counts against the limit."""
-    return max(1e-3, limit - (time.monotonic() - since)) if limit is not None and limit > 0 else limit
+def time_left(limit: float | None, since: float, scenario: "Scenario") -> float | None:
+    """Starting up, reading the scenario and writing the plan all count against the limit."""
+    if limit is None or not limit > 0:
+        return limit
+    import_module("optimizer.hybrid")
+    writing = _WRITING_SECONDS_PER_TASK * len(scenario.world.network.tasks)
+    return max(min(limit, 0.2), limit - (time.monotonic() - since) - writing)
 
 
 def refuse_to_overwrite(out: Path | None, *inputs: str | None) -> None:

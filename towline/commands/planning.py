@@ -46,7 +46,7 @@ def plan(
     def make() -> "Plan":
         make_plan = towline.plan
         with console.progress() as progress:
-            seconds = shared.time_left(time_limit, began)
+            seconds = shared.time_left(time_limit, began, loaded)
             return make_plan(
                 loaded,
                 time_limit=seconds,
@@ -103,7 +103,7 @@ def replan(
         revise = towline.replan
         with console.progress() as tell:
             tell("Replanning", 0)
-            return revise(loaded, plan, progress, now, time_limit=shared.time_left(time_limit, began))
+            return revise(loaded, plan, progress, now, time_limit=shared.time_left(time_limit, began, loaded))
 
     _deliver(loaded.name, make, out)
 
