@@ -5,10 +5,11 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import timedelta
 from fractions import Fraction
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, ValidationError
 
 from optimizer.finishing import chosen_routes, waited_out
 from optimizer.plan import Plan
@@ -45,6 +46,7 @@ class _OutOfUse(BaseModel):
 class PlanFile(BaseModel):
     format: Number = FORMAT
     time_unit: Literal["min", "h", "d"] | None = None
+    start: NaiveDatetime | None = None
     fingerprint: str = ""
     bound: Annotated[float, Field(allow_inf_nan=False)] | None = None
     now: Time | None = None
@@ -127,8 +129,11 @@ def plan_text(plan: Plan) -> str:
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
-def read_plan(source: "str | os.PathLike[str] | Mapping[str, Any]", world: World) -> Reading:
-    """Raises only if the source is no plan at all. Whether it keeps the rules is for the checker to say."""
+def read_plan(source: "str | os.PathLike[str] | Mapping[str, Any]", world: World, by_dates: bool = False) -> Reading:
+    """Raises only if the source is no plan at all. Whether it keeps the rules is for the checker to say.
+
+    If the scenario's `start` has changed since, a baseline plan moves with it, unless `by_dates`. Facts never move.
+    """
     place = "the plan" if isinstance(source, Mapping) else os.fspath(source)
     remedy = "Write a plan with: towline plan SCENARIO --out plan.json"
     try:
@@ -137,7 +142,7 @@ def read_plan(source: "str | os.PathLike[str] | Mapping[str, Any]", world: World
             raise TowlineError(
                 Problem(place, f"its format is {version}, and this Towline reads {FORMAT}.", "Upgrade Towline.")
             )
-        return _Binding(PlanFile.model_validate(data), world).reading()
+        return _Binding(PlanFile.model_validate(data), world, by_dates).reading()
     except json.JSONDecodeError as error:
         raise TowlineError(
             Problem(f"{place}:{error.lineno}", f"this is not JSON: {error.msg.lower()}.", remedy)
@@ -159,18 +164,21 @@ def _worded(place: str, path: tuple[int | str, ...], message: str) -> Problem:
 
 
 class _Binding:
-    def __init__(self, file: PlanFile, world: World) -> None:
+    def __init__(self, file: PlanFile, world: World, by_dates: bool) -> None:
         self.file, self.world = file, world
         self.unit = UNITS[file.time_unit or world.whole.clock.unit]
         self.pools = {pool.name: index for index, pool in enumerate(world.whole.pools)}
-        self.network: Network = world.network if file.now is None else world.as_of(self.ticks(file.now), {})
+        start, self.shift = world.whole.clock.start, 0
+        if start and file.start and (by_dates or file.now is not None):
+            self.shift = (file.start - start) // timedelta(milliseconds=1)
+        self.network: Network = world.network if file.now is None else world.as_of(max(0, self.ticks(file.now)), {})
         self.misfits: list[str] = []
 
     def ticks(self, time: float) -> int:
         exact = time * self.unit
         if abs(exact - round(exact)) < 1e-3 + 1e-15 * abs(exact):
-            return min(round(exact), NEVER - 1)
-        return to_ticks(Fraction(abs(exact))) * (1 if exact > 0 else -1)
+            return self.shift + min(round(exact), NEVER - 1)
+        return self.shift + to_ticks(Fraction(abs(exact))) * (1 if exact > 0 else -1)
 
     def reading(self) -> Reading:
         entries: dict[str, Entry] = {}
@@ -261,4 +269,6 @@ class _Binding:
         if entry.state != "planned" and entry.arrives is not None:
             handover = self.ticks(entry.arrives)
         implied = waited_out(self.network, index, mode, start) if mode != NONE and entry.state == "planned" else 0
-        return Slot(mode, start, handover, end, units, max(implied, self.ticks(entry.not_before or 0)))
+        return Slot(
+            mode, start, handover, end, units, max(implied, self.ticks(entry.not_before) if entry.not_before else 0)
+        )

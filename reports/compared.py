@@ -10,6 +10,7 @@ from reports.phrases import verdict
 from reports.reported import Reported
 from reports.simulated import FORMAT, Simulation, frame, summary_row, with_interval
 from reports.statistics import plain
+from scenarios.errors import Problem, TowlineError, suggest
 from scenarios.version import VERSION
 
 if TYPE_CHECKING:
@@ -51,6 +52,9 @@ class Comparison(Reported):
     def verdicts(self, policy: str | None = None) -> dict[str, str]:
         """A plain sentence on each variant, under this policy or else the first."""
         policy, clock = policy or next(iter(self.base.samples)), self.base.world.whole.clock
+        if policy not in self.base.samples:
+            remedy = suggest(policy, self.base.samples, "policies")
+            raise TowlineError(Problem("policy", f"{policy} was not simulated.", remedy))
         said = {
             name: verdict(name, "the base", self.versus_base[name][policy], clock, variant.policies[policy].unfinished)
             for name, variant in self.variants.items()

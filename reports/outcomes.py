@@ -6,7 +6,7 @@ import numpy as np
 
 from optimizer.compiled import Floats
 from optimizer.plan import Plan
-from reports.statistics import Share, Stats, ratio, share, stats
+from reports.statistics import Share, Stats, mean_share, ratio, share, stats
 from scenarios.clock import NEVER
 from scenarios.world import World
 from simulation.results import ABSENT, Runs, Stability
@@ -136,7 +136,7 @@ def _service(world: World, runs: Runs, certain: bool) -> Stats:
         if order.due is not None:
             promised += finishes != ABSENT
             on_time += (finishes != ABSENT) & (finishes <= order.due)
-    return stats(on_time[promised > 0] / promised[promised > 0], 1, certain)
+    return mean_share(on_time[promised > 0] / promised[promised > 0], certain)
 
 
 def _recovered(objective: str, first: Measures, ours: Measures, hindsight: Measures, certain: bool) -> Share:

@@ -47,9 +47,7 @@ def share_with_interval(found: Share) -> str:
 
 
 def as_share(found: Stats) -> Share:
-    """A mean of shares, with its interval kept between 0 and 1."""
-    low, high = (None if end is None else min(1.0, max(0.0, end)) for end in found.ci95)
-    return Share(found.n, found.mean, (low, high))
+    return Share(found.n, found.mean, found.ci95)
 
 
 def when(clock: Clock, time: float | None, exact: bool = False) -> str:

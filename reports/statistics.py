@@ -91,9 +91,23 @@ def share(hits: npt.NDArray[np.bool_], certain: bool = False) -> Share:
     p = int(np.count_nonzero(hits)) / count
     if certain:
         return Share(count, p, (p, p))
+    return Share(count, p, _wilson(p, count))
+
+
+def mean_share(shares: npt.NDArray[Any], certain: bool = False) -> Stats:
+    """Of each run's share. Wilson's interval, for as many yes-or-no trials as would vary as much as these runs do."""
+    found = stats(shares, 1, certain)
+    if certain or found.mean is None:
+        return found
+    variance = float(shares.var())
+    trials = len(shares) * (found.mean * (1 - found.mean) / variance if found.min != found.max else 1)
+    return found._replace(ci95=_wilson(found.mean, trials))
+
+
+def _wilson(p: float, count: float) -> Interval:
     centre, half = p + _Z**2 / (2 * count), _Z * math.sqrt(p * (1 - p) / count + _Z**2 / (4 * count**2))
     low, high = ((centre + side * half) / (1 + _Z**2 / count) for side in (-1, 1))
-    return Share(count, p, (0.0 if p == 0 else low, 1.0 if p == 1 else high))
+    return 0.0 if p == 0 else low, 1.0 if p == 1 else high
 
 
 def ratio(top: npt.NDArray[Any], bottom: npt.NDArray[Any], certain: bool = False) -> Share:

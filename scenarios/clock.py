@@ -106,6 +106,14 @@ class Clock:
             raise ValueError(f"{value} is a date, but the scenario has no start. Add one: start: 2026-03-02 08:00")
         return (moment - self.start) // timedelta(milliseconds=1)
 
+    def doubts(self, place: str, value: object) -> list[str]:
+        """A note if an instant looks like a time of day, though like any length it counts from `start`."""
+        found = _COLONS.fullmatch(str(value).strip())
+        if not (found and self.start and self.start.time() != time() and int(found[1]) < 24):
+            return []
+        meant = self.show(self.length(value))
+        return [f"{place}: {value} counts from start, so it means {meant}. For a time of day, give the date with it."]
+
     def number(self, ticks: float) -> float:
         """Ticks in the time unit; a whole number comes as an int, so that it is written without a point."""
         value = float(ticks) / self.ticks_per_unit

@@ -60,6 +60,8 @@ def load(source: FilePath | Mapping[str, Any], overrides: Overrides = ()) -> Sce
     """
     if isinstance(source, Mapping):
         document = with_bases(Document(cast(Branch, adopt(source, _IN_MEMORY)), _IN_MEMORY), Path())
+    elif not isinstance(source, str | os.PathLike):
+        raise TowlineError(Problem("", f"{source!r} is not a scenario.", "Give a path, or a mapping."))
     else:
         document = with_bases(read_document(Path(source)), Path(source))
     return _build(document, read_changes(overrides, "--set"))

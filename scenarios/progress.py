@@ -1,6 +1,7 @@
 """Progress files: which tasks have really started and ended, and when."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from scenarios.clock import Clock
@@ -33,7 +34,9 @@ def read_progress(source: TableSource, clock: Clock) -> Progress:
         table.spelling.clock = clock
     rows = [_read_row(table, row, clock) for table in tables for row in table.rows]
     raise_problems(tables)
-    return Progress(rows, tuple(note for table in tables for note in table.all_notes()))
+    cells = ((row.at(key), table.plain(row, key)) for table in tables for row in table.rows for key in ("start", "end"))
+    doubts = islice((note for place, text in cells for note in clock.doubts(place, text)), 1)
+    return Progress(rows, (*doubts, *(note for table in tables for note in table.all_notes())))
 
 
 def _read_row(table: Table, row: Row, clock: Clock) -> ProgressRow:

@@ -1,18 +1,16 @@
 """From real progress to a network with pinned tasks. Reality wins: only outright contradictions are refused."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from optimizer.course import quickest_turns
 from optimizer.plan_file import Reading
-from scenarios.clock import NEVER
 from scenarios.errors import Problem, TowlineError, suggest
-from scenarios.network import NONE, Network, Outage, Slot, portion, slowdown, stretch
+from scenarios.network import NONE, Network, Outage, Slot
 from scenarios.progress import ProgressRow
 from scenarios.world import World
-from simulation.outlook import Running, expected_slot, resumes_at
-
-Units = dict[int, tuple[int, ...]]
+from simulation.outlook import resumes_at
+from simulation.started import StartedTasks, working_time
 
 
 class Facts:
@@ -31,16 +29,12 @@ class Facts:
             raise TowlineError(*self._problems[:30])
 
     def network(self) -> Network:
-        pins: dict[int, Slot] = {}
-        busy: dict[tuple[int, int], int] = defaultdict(int)
-        for index, row in sorted(self._rows.items(), key=lambda item: (item[1].start, item[0])):
-            pins[index] = slot = self._slot(index, row, busy)
-            busy |= {
-                (pool, unit): max(slot.end, busy[pool, unit]) for pool, units in slot.units.items() for unit in units
-            }
+        started, planned = StartedTasks(self.world, self.bare), self.earlier.plan.slots
+        rows = sorted(self._rows.items(), key=lambda item: (item[1].start, item[0]))
+        pins = {index: started.slot(index, row, planned.get(index)) for index, row in rows}
         running = frozenset(index for index, row in self._rows.items() if row.end is None)
         network = self.world.as_of(self.now, pins, running, self._held)
-        self.notes += self._remarks(network)
+        self.notes += [*started.notes, *self._remarks(network)]
         return network
 
     def _sound(self, rows: Sequence[ProgressRow]) -> dict[str, ProgressRow]:
@@ -60,7 +54,7 @@ class Facts:
         for index, slot in old.network.known.pins.items():
             running = index in old.network.known.running
             resumes = max(self.now, resumes_at(slot.units, old.network.known.outages, self.now))
-            left = self._work_between(index, resumes, slot.end) if running and slot.end > self.now else None
+            left = working_time(old.network, index, resumes, slot.end) if running and slot.end > self.now else None
             fact = ProgressRow("the plan", old.network.tasks[index].id, slot.start, None if running else slot.end, left)
             if fact.task not in kept or kept[fact.task].start is None:
                 kept[fact.task] = fact
@@ -95,10 +89,7 @@ class Facts:
             elif name in self.earlier.strangers and name not in owner:
                 self._leave_out(row, self.earlier.strangers[name])
             elif name not in owner:
-                remedy = suggest(name, owner, "tasks") if len(self._problems) < 10 else "Correct its name."
-                self._problems.append(
-                    Problem(row.place, f"there is no task {name} in the scenario or the plan.", remedy)
-                )
+                self._problems.append(self._unknown(row, owner))
         tied: dict[int, ProgressRow] = {}
         for order, started in by_order.items():
             routes = self.bare.orders[order].routes
@@ -110,9 +101,28 @@ class Facts:
                     Problem([*started.values()][-1].place, cause, "Correct the rows, or add that route.")
                 )
                 continue
-            route = routes[planned if planned in fitting else fitting[0]]
+            route = routes[planned if planned in fitting else self._quickest_of(order, fitting)]
             tied |= {index: started[tasks[index].id] for index in route if tasks[index].id in started}
         return tied
+
+    def _quickest_of(self, order: int, fitting: list[int]) -> int:
+        route = self.bare.tasks[quickest_turns(self.bare, order, fitting)[0].task].route
+        if len(fitting) > 1:
+            name = self.bare.orders[order].name
+            self.notes.append(
+                f"Order {name} could be on several routes, and is taken to be on the quickest, {route + 1}."
+            )
+        return route
+
+    def _unknown(self, row: ProgressRow, known: Collection[str]) -> Problem:
+        rush = next((task for task in self.world.whole.tasks[len(self.bare.tasks) :] if task.id == row.task), None)
+        if rush:
+            cause = (
+                f"{row.task} belongs to rush order {self.world.whole.orders[rush.order].name}, which has not arrived."
+            )
+            return Problem(row.place, cause, "Correct that disruption's at or probability.")
+        remedy = suggest(row.task, known, "tasks") if len(self._problems) < 10 else "Correct its name."
+        return Problem(row.place, f"there is no task {row.task} in the scenario or the plan.", remedy)
 
     def _leave_out(self, row: ProgressRow, planned: Slot) -> None:
         """The task's order has left the scenario. If it is still running, it keeps its units until it is done."""
@@ -125,73 +135,6 @@ class Facts:
                 if end > self.now and 1 <= unit <= self.bare.pools[pool].size
             ]
         self.notes.append(f"{row.task} is no longer in the scenario, so it is left out of the plan.")
-
-    def _slot(self, index: int, row: ProgressRow, busy: dict[tuple[int, int], int]) -> Slot:
-        task, old, start = self.bare.tasks[index], self.earlier.plan.slots.get(index), row.start or 0
-        number = old.mode if old and old.mode != NONE else self._quickest_mode(index)
-        mode = task.modes[number]
-        units = {
-            pool: self._units(pool, count, old.units.get(pool, ()) if old else (), start, busy)
-            for pool, count in mode.needs
-        }
-        end = row.end
-        if end is None:
-            length = stretch(mode.length, slowdown(self.bare.known.windows, task, start))
-            running = Running(index, number, start, units, length, self._worked(index, start, units), arrived=start)
-            resumes = resumes_at(units, self.bare.known.outages, self.now)
-            end = expected_slot(self.bare, running, resumes, row.remaining).end
-            if end >= NEVER:
-                cause = f"{task.id} is running on a unit that is down for good, so it can never end."
-                raise TowlineError(
-                    Problem(row.place, cause, "Remove the row to start it afresh, or give the breakdown a duration.")
-                )
-            if row.remaining is None and end <= self.now + 1:
-                end = self.now
-                self.notes.append(
-                    f"{task.id} has overrun all that was expected, and is taken to end now. Give its remaining time."
-                )
-        return Slot(number, start, start + portion(end - start, mode.share), end, units)
-
-    def _quickest_mode(self, index: int) -> int:
-        task = self.bare.tasks[index]
-        return next(turn.mode for turn in quickest_turns(self.bare, task.order, [task.route]) if turn.task == index)
-
-    def _units(
-        self, pool: int, count: int, planned: tuple[int, ...], start: int, busy: dict[tuple[int, int], int]
-    ) -> tuple[int, ...]:
-        """The planned units where they were free and up, then other such ones, and only then ones in use."""
-        down = {
-            unit
-            for event in self.world.disruptions
-            if event.pool == pool and event.probability and event.at <= start < event.end
-            for unit in event.units
-        }
-        numbers = range(1, self.bare.pools[pool].size + 1)
-        ranked = sorted(numbers, key=lambda unit: (busy[pool, unit] > start, unit in down, unit not in planned))
-        return tuple(sorted(ranked[:count]))
-
-    def _worked(self, index: int, start: int, units: Units) -> int:
-        """Open hours since the start, less those in which a known breakdown held one of its units."""
-        worked, since = 0, start
-        for event in self.world.disruptions:
-            if (
-                event.probability
-                and event.at < self.now
-                and event.end > since
-                and set(event.units) & set(units.get(event.pool, ()))
-            ):
-                worked, since = (
-                    worked + self._work_between(index, since, max(since, event.at)),
-                    min(event.end, self.now),
-                )
-        return worked + self._work_between(index, since, self.now)
-
-    def _work_between(self, index: int, begin: int, end: int) -> int:
-        task = self.world.whole.tasks[index]
-        if task.calendar == NONE or task.kind == "haul":
-            return end - begin
-        calendar = self.bare.calendars[task.calendar]
-        return calendar.worked(end) - calendar.worked(begin) + max(0, -begin)
 
     def _remarks(self, network: Network) -> Iterator[str]:
         pins, tasks = network.known.pins, network.tasks

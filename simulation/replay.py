@@ -79,6 +79,8 @@ class Replay:
             clock: Callable[[int], int] = hours.worked if hours else int
             worked = clock(known.now) - clock(max(0, slot.start))
             left = max(1, clock(slot.end) - clock(resumes_at(slot.units, known.outages, known.now)))
+            if mode.share < 1 and slot.handover > known.now:  # so that it arrives when the plan says
+                worked = max(0, round((slot.end - slot.handover) / (1 - mode.share)) - left)
             length = worked + stretch(left, self.luck.factor(index, mode) / (mean_factor(floor.network, mode) or 1))
             units = {pool: tuple(u for u in held if u in floor.pools[pool].idle) for pool, held in slot.units.items()}
             job = Job(index, slot.mode, slot.start, units, worked + left, length, hours, known.now, worked)

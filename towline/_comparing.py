@@ -89,7 +89,10 @@ def _share_the_best(scenarios: Mapping[str, Scenario], plans: dict[str, Plan]) -
 
     So a lucky find in one variant never passes for an effect, and more capacity never gives a worse plan.
     """
-    donors = list({_content(plan): plan for plan in reversed(plans.values())}.values())[::-1]
+    distinct: dict[str, Plan] = {}
+    for plan in plans.values():
+        distinct.setdefault(repr(plan.tasks), plan)
+    donors = list(distinct.values())
     needs = [_highest_units(donor) for donor in donors]
     shared = {}
     for name, own in plans.items():
@@ -104,10 +107,6 @@ def _share_the_best(scenarios: Mapping[str, Scenario], plans: dict[str, Plan]) -
                 best = fitted
         shared[name] = with_notes(scenarios[name], replace(best or own, proved=own.proved, notes=()))
     return shared
-
-
-def _content(plan: Plan) -> str:
-    return repr(plan.tasks)
 
 
 def _highest_units(plan: Plan) -> dict[str, int]:

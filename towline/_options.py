@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any
 
 from scenarios.errors import Problem, TowlineError
@@ -19,7 +20,7 @@ def as_scenario(scenario: Scenario | Source) -> Scenario:
 
 def require(holds: bool, option: str, value: object, wanted: str) -> None:
     if not holds:
-        raise TowlineError(Problem(option, f"{value} will not do.", f"Give {wanted}."))
+        raise TowlineError(Problem(option, f"{value!r} will not do.", f"Give {wanted}."))
 
 
 def require_whole(value: object, option: str, lowest: int, highest: int) -> None:
@@ -29,4 +30,9 @@ def require_whole(value: object, option: str, lowest: int, highest: int) -> None
 
 
 def require_seconds(time_limit: float | None) -> None:
-    require(time_limit is None or 0 < time_limit < math.inf, "--time-limit", time_limit, "a number of seconds above 0")
+    require(
+        time_limit is None or (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf),
+        "--time-limit",
+        time_limit,
+        "a number of seconds above 0",
+    )

@@ -108,11 +108,11 @@ def valid_for(scenario: Scenario, given: Plan | Source) -> Plan | None:
     return None if reading.misfits or reading.plan.network.known.revised or violations(reading.plan) else reading.plan
 
 
-def as_read(scenario: Scenario, given: Plan | Source, keep: bool = False) -> Reading:
+def as_read(scenario: Scenario, given: Plan | Source, keep: bool = False, by_dates: bool = False) -> Reading:
     """The plan tied to this scenario's tasks. With `keep`, a `Plan` object stays tied to its own."""
     if isinstance(given, Plan) and (keep or given.network is scenario.world.network):
         return Reading(given, [], {})
-    return read_plan(plan_document(given) if isinstance(given, Plan) else given, scenario.world)
+    return read_plan(plan_document(given) if isinstance(given, Plan) else given, scenario.world, by_dates)
 
 
 def check(scenario: Scenario | Source, plan: Plan | Source | None = None) -> Check:

@@ -16,6 +16,7 @@ from reports.statistics import plain
 from scenarios.errors import Problem, TowlineError, split_advice
 from scenarios.loading import Scenario
 from scenarios.progress import read_progress
+from scenarios.tables.dates import iso_date
 from simulation.progress import Facts
 from towline._options import Source, as_scenario, require_seconds
 from towline._planning import as_read, with_notes
@@ -39,7 +40,7 @@ def replan(
     scenario = as_scenario(scenario)
     require_seconds(time_limit)
     world, settings = scenario.world, scenario.world.rescheduling
-    earlier, table = as_read(scenario, plan), read_progress(progress, world.whole.clock)
+    earlier, table = as_read(scenario, plan, by_dates=True), read_progress(progress, world.whole.clock)
     facts = Facts(world, earlier, table.rows, _instant(scenario, now))
     network = facts.network()
     course = carried_over(earlier.plan, network)
@@ -54,12 +55,14 @@ def replan(
         revised = solve(network, time_limit, course=course)
     unstarted = {name: slot for name, slot in earlier.strangers.items() if name not in facts.started}
     details = {"changes": plain(changes(earlier.plan, unstarted, revised))}
-    return with_notes(scenario, replace(revised, notes=(*table.notes, *facts.notes), details=details))
+    notes = (*world.whole.clock.doubts("--now", now), *table.notes, *facts.notes)
+    return with_notes(scenario, replace(revised, notes=notes, details=details))
 
 
 def _instant(scenario: Scenario, now: float | str | datetime) -> int:
     try:
-        ticks = scenario.world.whole.clock.instant(now)
+        spelt = iso_date(now, None, "") if isinstance(now, str) else None
+        ticks = scenario.world.whole.clock.instant(spelt or now)
     except ValueError as error:
         raise TowlineError(Problem("--now", *split_advice(error))) from None
     if ticks < 0:

@@ -48,6 +48,8 @@ def plan_robustly(
         f"Robust plan: on {runs:,} fresh runs under keep-order, its mean {objective} is {mean}, "
         f"which is {gain} against the plan made for the typed times."
     )
+    if min(len(old), len(new)) < runs:
+        note += f" These count finished runs only: {len(new):,} of its own, and {len(old):,} of the other's."
     found: dict[str, object] = {
         "runs": runs,
         "percentile": percentile,

@@ -16,7 +16,7 @@ from scenarios.clock import NEVER
 from scenarios.errors import Problem, TowlineError, suggest
 from scenarios.loading import Scenario
 from simulation.engines import ENGINES, Experiment
-from simulation.policies import BUILT_IN, Policy, PolicyFunction, policy_from
+from simulation.policies import BUILT_IN, RESOLVE, Policy, PolicyFunction, policy_from
 from simulation.results import Runs
 from towline._options import Progress, Source, as_scenario, require, require_seconds, require_whole
 from towline._planning import load_plan, solved
@@ -85,7 +85,8 @@ def replay(
 
 def refuse_if_nothing_finishes(result: Simulation) -> None:
     if all((runs.makespan >= NEVER).all() for runs in result.samples.values()):
-        remedy = "Give the disruption a duration, or try a policy that can change the plan: --policy resolve"
+        other = "" if RESOLVE in result.samples else ", or try a policy that can change the plan: --policy resolve"
+        remedy = f"Give the disruption a duration{other or '.'}"
         raise TowlineError(
             *(Problem(name, f"no run finishes. {runs.stuck}", remedy) for name, runs in result.samples.items())
         )
@@ -115,7 +116,7 @@ class Study:
         else:
             listed = [policies] if isinstance(policies, str) or callable(policies) else list(policies or ())
             named = [(None, policy) for policy in dict.fromkeys(listed or _from_the_file(scenario))]
-        study = Study(named, runs, int(seed), engine)
+        study = Study(named, "auto" if runs == "auto" else int(runs), int(seed), engine)
         study.check_size([scenario])
         Experiment(
             scenario.world, Plan(scenario.world.network, (), {}), study.policies_for(scenario), study.seed, engine

@@ -55,10 +55,10 @@ def make_variants(base: Scenario, vary: Mapping[str, Iterable[object]] | Iterabl
             problems += error.problems
         else:
             variants.scenarios[name] = made
-            if made.world.whole.clock.unit != base.world.whole.clock.unit:
-                problems.append(
-                    Problem(name, "a variant cannot change time_unit.", "Use --set, which changes the base too.")
-                )
+            for key in ("time_unit", "simulation"):
+                if getattr(made.spec, key) != getattr(base.spec, key):
+                    cause = f"a variant cannot change {key}, or its runs could not be paired with the base's."
+                    problems.append(Problem(name, cause, "Use --set, which changes the base too."))
         if sum(len(scenario.world.whole.tasks) for scenario in variants.scenarios.values()) > 5 * limits.TASKS:
             raise _refusal(f"the variants together pass the limit of {5 * limits.TASKS:,} tasks.", "Use fewer values.")
     if problems:
@@ -74,6 +74,8 @@ def _axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> dict[str, lis
     axes: dict[str, list[object]] = {}
     given = vary.items() if isinstance(vary, Mapping) else map(_axis, [vary] if isinstance(vary, str) else vary)
     for path, values in given:
+        if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+            raise _refusal(f"the values of {path} are not a list.", "Give a list or a range, such as [1, 2].")
         if path in axes:
             raise _refusal(f"{path} is varied twice.", "List all of its values in one --vary.")
         axes[path] = list({str(value): value for value in islice(values, 10 * limits.VARIANTS)}.values())

@@ -10,7 +10,7 @@ from scenarios.network import Spread
 from simulation.draws import pack_dice
 from simulation.spreads import mean, mean_beyond
 from simulation.tuner import sample
-from tests.plants import JOB, PAIR, RISKY, plant
+from tests.plants import JOB, PAIR, RISKY, outcome, plant
 
 SIGMA = np.sqrt(np.log(1.09))
 DISTRIBUTIONS = [
@@ -77,6 +77,11 @@ def test_intervals_cover_the_truth_95_times_in_100():
     }
     for truth, interval in checks.values():
         assert 0.93 < np.mean([low <= truth <= high for low, high in map(interval, samples)]) < 0.985
+
+
+def test_with_one_order_the_service_level_is_its_chance_of_being_on_time():
+    result = outcome(plant(RISKY, orders={"A": JOB["orders"]["A"] | {"due": 11}}), runs=np.int64(20))
+    assert result.service.ci95 == pytest.approx(result.orders["A"].on_time.ci95)
 
 
 def test_one_run_gives_no_interval_unless_nothing_is_left_to_chance():

@@ -70,6 +70,41 @@ def test_a_removed_order_keeps_its_machine_until_it_is_done_and_a_new_one_joins(
     assert towline.simulate(changed, revised.to_dict(), runs=1).policies["keep-order"].makespan.mean == 12
 
 
+@pytest.mark.parametrize(("at", "finishing_starts"), [(2, 26), (7, 8)])
+def test_a_stranded_load_arrives_by_its_driving_not_by_the_clock(at, finishing_starts):
+    """It leaves at 1 with 5 to drive, and its tractor is down for 20."""
+    down = {"type": "breakdown", "pool": "tractors", "at": at, "duration": 20}
+    scenario = plant(TRUCK, trailer_capacity=80, disruptions=[down])
+    revised = replan(scenario, [("A@N", 0, 1), ("A@N>S/1", 1)], 8)
+    assert times(revised)["A@S"][0] == finishing_starts
+    assert towline.simulate(scenario, revised.to_dict(), runs=1).orders()["mean"][0] == finishing_starts + 1
+
+
+def test_a_task_that_started_during_a_breakdown_is_on_the_machine_that_was_left():
+    down = {"type": "breakdown", "pool": "N.machines", "at": 0}
+    (task,) = replan(plant(JOB, sites={"N": {"machines": 2}}, disruptions=[down]), [("A@N", 1, None, 6)], 2).tasks
+    assert (task.end, task.units) == (8, {"N.machines": (2,)})
+
+
+def test_a_begun_rush_order_is_on_the_quickest_route_that_fits():
+    routes = [[{"site": "N", "work": 1}, {"site": "N", "work": last}] for last in (20, 2)]
+    scenario = plant(JOB, disruptions=[{"type": "new_order", "at": 10, "name": "R", "order": {"routes": routes}}])
+    assert replan(scenario, [("A@N", 0, 10), ("R@N", 10, 11)], 11).makespan == 13
+    with pytest.raises(towline.TowlineError, match="rush order R, which has not arrived"):
+        replan(scenario, [("R@N", 1, 2)], 5)
+
+
+def test_facts_keep_their_dates_when_the_scenario_moves_on_a_day():
+    revised = replan(plant(PAIR, start="2026-03-02 06:00"), [("A@N", 1, 11)], 12)
+    again = towline.replan(plant(PAIR, start="2026-03-03 06:00"), revised, progress(), "3 March 2026 08:00")
+    assert times(again) == {"A@N": (-23, -13), "B@N": (2, 12)}
+
+
+def test_what_looks_like_a_time_of_day_gets_a_note():
+    notes = replan(plant(PAIR, start="2026-03-02 06:00"), [("A@N", "07:00")], "13:00").notes
+    assert ["19:00" in notes[0], "means Mon 2026-03-02 13:00" in notes[1]] == [True, True]
+
+
 def test_frozen_tasks_keep_their_order():
     """Otherwise B would go first, since A is on hold."""
     hold = {"type": "hold", "order": "A", "at": 0, "duration": 15}

@@ -53,6 +53,21 @@ def test_more_capacity_never_gives_a_worse_plan_and_an_idle_change_changes_nothi
     assert [plan.tasks for plan in plans[::2]] == [plan.tasks for plan in plans[1::2]]
 
 
+@pytest.mark.parametrize("dues", [[20, 40], [40, 20]])
+def test_the_base_keeps_its_plan_against_equal_ones_in_whatever_order_they_come(dues):
+    orders = {name: {"due": due, "route": [{"site": "N", "work": 10}]} for name, due in (("A", 40), ("B", 20))}
+    study = towline.compare(plant(JOB, orders=orders), vary={"orders.A.due": [10, *dues]}, runs=1)
+    assert [task.id for task in study.base.plan.tasks] == ["B@N", "A@N"]
+
+
+@pytest.mark.parametrize(
+    "vary", [{"simulation.seed": [1, 2]}, {"time_unit": ["d"]}, {"fleet.tractors": 2}, {"fleet.tractors": "1..2"}]
+)
+def test_what_cannot_be_varied_is_refused(vary):
+    with pytest.raises(towline.TowlineError, match=r"cannot change|not a list"):
+        towline.compare(TRUCK, vary=vary)
+
+
 def test_a_difference_too_small_to_tell_is_said_to_be_so():
     scenario = plant(
         RISKY, what_if={"steadier": {"uncertainty.processing.cv": 0.29}, "longer": {"orders.A.release": 50}}
