@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal
 
+from optimizer.hybrid import PlanningInterrupted
 from optimizer.plan import Plan
 from reports.compared import BASE, Comparison
 from scenarios.errors import TowlineError
@@ -12,7 +13,8 @@ from scenarios.fingerprint import fingerprint
 from scenarios.loading import Scenario
 from towline._options import Progress, Source, as_scenario, require_seconds
 from towline._planning import solved, valid_for, with_notes
-from towline._simulating import Policies, Study, refuse_if_nothing_finishes
+from towline._simulating import refuse_if_nothing_finishes
+from towline._study import Policies, Study
 from towline._variants import make_variants
 from towline.running.checkpoints import Checkpoints
 from towline.running.workers import Workers
@@ -77,6 +79,8 @@ def _plan_all(
             twin = planned.get(key := fingerprint(scenario.world.network))
             settings = (time_limit, scale, plans[BASE].sequence if plans else None)
             plans[name] = planned[key] = (twin and valid_for(scenario, twin)) or saved.plan(scenario, settings, make)
+        except PlanningInterrupted:
+            raise KeyboardInterrupt from None  # one variant's unfinished plan is of no use
         except TowlineError as error:
             if name == BASE:
                 raise
