@@ -11,9 +11,9 @@ from benchmarks import loading, planning, replaying, report
 from optimizer.hybrid import warm_up
 
 OWN = {
-    "scale": planning.scale,
     "case": planning.case_study,
     "networks": planning.networks,
+    "scale": planning.scale,
     "ticks": planning.fine_ticks,
     "engines": replaying.engines,
     "re-solves": replaying.re_solves,

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -11,6 +10,7 @@ from pathlib import Path
 from statistics import mean
 
 import towline
+from benchmarks.command import towline_command
 from benchmarks.make_network import network
 from benchmarks.table import heading, row
 
@@ -40,21 +40,15 @@ def rival(scenario: towline.Scenario) -> float | None:
     return pyjobshop_makespan(scenario.world.network, SECONDS)
 
 
-def timed_command(*arguments: object) -> tuple[float, dict]:
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "towline", *map(str, arguments)]
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return time.perf_counter() - began, json.loads(output) if "--json" in command else {}
-
-
 def case_study() -> None:
     heading("The five-site case, whole commands with default effort", "Command", "Result", "Seconds")
-    row("`towline --help`", "", f"{timed_command('--help')[0]:.2f}")
+    row("`towline --help`", "", f"{towline_command('--help').seconds:.2f}")
     for name in ("five-sites-paper.yaml", "five-sites.yaml"):
-        seconds, plan = timed_command("plan", EXAMPLES / name, "--json")
+        seconds, _, output = towline_command("plan", EXAMPLES / name, "--json")
+        plan = json.loads(output)
         row(f"`towline plan {name}`", f"{plan['makespan']} h, {plan['status']}", f"{seconds:.1f}")
     with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = timed_command("run", EXAMPLES / "five-sites.yaml", "--out", folder)
+        seconds = towline_command("run", EXAMPLES / "five-sites.yaml", "--out", folder).seconds
     row("`towline run five-sites.yaml`", "plan, 200 runs of three policies, report", f"{seconds:.1f}")
 
 
@@ -121,7 +115,6 @@ print(time.perf_counter() - began)
 
 
 def scale() -> None:
-    """Smallest first, because the peak memory of child processes only ever rises."""
     columns = (
         "Orders, sites",
         "Tasks",
@@ -136,8 +129,7 @@ def scale() -> None:
         with tempfile.TemporaryDirectory() as folder:
             source, target = Path(folder, "network.json"), Path(folder, "plan.json")
             source.write_text(json.dumps(network(orders, 20, 1), indent=1))
-            seconds, _ = timed_command("plan", source, "--out", target)
-            peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
+            seconds, peak, _ = towline_command("plan", source, "--out", target)
             plan = json.loads(target.read_text())
             first = float(
                 subprocess.run([sys.executable, "-c", _FIRST_PLAN, source], capture_output=True, check=True).stdout

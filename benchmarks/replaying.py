@@ -2,9 +2,6 @@
 
 import csv
 import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -13,6 +10,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import towline
+from benchmarks.command import towline_command
 from benchmarks.make_network import network
 from benchmarks.planning import EXAMPLES, SECONDS
 from benchmarks.table import heading, row
@@ -33,12 +31,7 @@ def simulate_command(scenario: Path, plan: towline.Plan, *options: object) -> tu
     """The seconds and peak megabytes of a whole `towline simulate`."""
     with tempfile.TemporaryDirectory() as folder:
         towline.save_plan(plan, path := Path(folder, "plan.json"))
-        command = [sys.executable, "-m", "towline", "simulate", scenario, "--plan", path, *map(str, options)]
-        began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss // 1024
+        return towline_command("simulate", scenario, "--plan", path, *options)[:2]
 
 
 def engines() -> None:
