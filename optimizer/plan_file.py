@@ -22,7 +22,7 @@ from scenarios.world import World
 
 FORMAT = 1
 Time = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LONGEST / MINUTE, le=LONGEST / MINUTE * 50)]
-Number = Annotated[int, Field(strict=True)]
+Number = int  # not strict, because other tools write 1 as 1.0
 
 
 class Entry(BaseModel):

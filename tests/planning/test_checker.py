@@ -55,6 +55,10 @@ def test_a_broken_rule_is_the_only_violation(changed, words):
     assert towline.check(TRUCK, truck_plan(**changed)).violations == [words]
 
 
+def test_unit_numbers_may_be_written_with_a_point():
+    assert towline.check(TRUCK, truck_plan(make=task("A@N", 0.0, 1.0, N_machines=[1.0])))
+
+
 def test_an_unknown_task_gets_a_suggestion():
     (words,) = towline.check(TRUCK, truck_plan(extra=task("A@N>S/3", 30, 40))).violations
     assert "A@N>S/3 is not a task" in words and "Did you mean A@N>S/" in words
