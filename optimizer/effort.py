@@ -7,6 +7,7 @@ from collections.abc import Callable
 WORK_PER_SECOND = 650_000_000
 """Of one thread, on the machine in docs/performance.md. It sizes populations under a time limit; it stops nothing."""
 DEFAULT_SECONDS = 8.0
+_LONGEST_LOADING = 1.5
 
 
 class Effort:
@@ -23,6 +24,14 @@ class Effort:
     def elapsed(self) -> float:
         """The share of the time limit that is used; 0 without one."""
         return (time.monotonic() - self.began) / self.seconds if self.timed else 0.0
+
+
+def loading_time(warm_up: Callable[[], None]) -> float:
+    """The seconds that a time limit is charged for loading compiled code. Compiling it takes longer, and is free."""
+    began = time.monotonic()
+    warm_up()
+    taken = time.monotonic() - began
+    return taken if taken < _LONGEST_LOADING else 0.0
 
 
 def side_by_side(

@@ -1,7 +1,6 @@
 """The optimizer: the search gives a plan at once and keeps improving it; CP-SAT, beside it, improves and proves."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -11,7 +10,7 @@ from optimizer.bounds import lower_bounds
 from optimizer.checker import violations
 from optimizer.compiled import Records
 from optimizer.course import Course
-from optimizer.effort import Effort, side_by_side
+from optimizer.effort import Effort, loading_time, side_by_side
 from optimizer.finishing import Placed, finish_plan
 from optimizer.impossible import explain_no_plan
 from optimizer.plan import Plan
@@ -33,7 +32,6 @@ Watcher = Callable[[float, float, float], None]
 
 _MOST_TASKS_FOR_CPSAT = 400
 _FEW_TASKS = 130
-_LONGEST_LOADING = 1.5
 _FINISHING_SECONDS_PER_TASK = 25e-6
 
 
@@ -56,10 +54,7 @@ def solve(
 ) -> Plan:
     """A checked plan. It is never worse than `earlier`, a valid plan of this network, nor than following `course`."""
     if seconds is not None:
-        began = time.monotonic()
-        warm_up(is_job_shop(network))
-        loading = time.monotonic() - began
-        seconds -= loading * (loading < _LONGEST_LOADING)  # any longer, and it was compiling, which does not count
+        seconds -= loading_time(lambda: warm_up(is_job_shop(network)))
         seconds -= _FINISHING_SECONDS_PER_TASK * len(network.tasks)
     hybrid = _Hybrid(network, Effort(seconds, scale), seed, watch)
     try:

@@ -14,7 +14,7 @@ import numpy as np
 from optimizer.checker import violations
 from optimizer.compiled import Floats, Records
 from optimizer.course import Course, course_of, quickest_turns
-from optimizer.effort import Effort, side_by_side
+from optimizer.effort import Effort, loading_time, side_by_side
 from optimizer.finishing import finish_plan
 from optimizer.hybrid import PlanningInterrupted, solve, warm_up
 from optimizer.plan import Plan
@@ -49,8 +49,8 @@ def robust_plan(
 ) -> tuple[Plan, Plan]:
     """The plan on typed times, and the one with the best simulated objective, also written in typed times."""
     search = _Robust(world, seed, percentile)
-    search.warm_up()
-    effort = Effort(seconds)
+    loading = loading_time(search.warm_up)
+    effort = Effort(seconds and seconds - loading)
     typed = solve(world.network, seconds and 0.15 * seconds, 0.3, earlier=earlier)
     finalists = [typed]
     try:
@@ -76,7 +76,7 @@ class _Robust:
         self._stopping = False
 
     def warm_up(self) -> None:
-        """Compiles or loads the code, which a time limit does not count."""
+        """Compiles or loads the code."""
         warm_up(is_job_shop(self.world.network))
         course = tuple(turn for order in range(self.world.booked) for turn in quickest_turns(self.world.whole, order))
         self._outcomes(pack_course(self.world, course, False), 0)

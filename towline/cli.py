@@ -1,6 +1,7 @@
 """The `towline` command. Commands import what they need when they run, so that `--help` answers at once."""
 
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -73,5 +74,8 @@ def main() -> None:
     watch_for_ctrl_c()
     gc.set_threshold(50_000)  # a large order book is millions of small objects, none of them garbage
     status = execute(sys.argv[1:])
+    if status == INTERRUPTED:
+        sys.stdout.flush()
+        os._exit(status)  # a thread may still be in the compiler, which aborts if Python shuts down around it
     gc.freeze()  # spares the collector a last walk through them all
     sys.exit(status)

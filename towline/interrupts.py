@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -15,10 +16,17 @@ _saving = threading.Event()
 
 def watch_for_ctrl_c() -> None:
     """Python's own handler gets its turn first; a thread ends the process if that takes too long."""
+    sys.unraisablehook = _unless_ctrl_c
     listener, bell = socket.socketpair()
     bell.setblocking(False)
     signal.set_wakeup_fd(bell.fileno(), warn_on_full_buffer=False)
     threading.Thread(target=_watch, args=(listener, bell), daemon=True).start()
+
+
+def _unless_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C can land in one of the compiler's callbacks, from which Python would only print it as a traceback."""
+    if not isinstance(lost.exc_value, KeyboardInterrupt):
+        sys.__unraisablehook__(lost)
 
 
 def _watch(listener: socket.socket, _bell: socket.socket) -> None:

@@ -15,7 +15,7 @@ from scenarios.network import NONE, Network, stretch
 
 _MOST_PIECES = 150_000
 _DETERMINISTIC_PER_SECOND = 0.2
-_CONFLICTS_PER_SECOND = 220_000  # divided by the number of tasks
+_CONFLICTS_PER_SECOND = 370_000  # divided by the number of intervals in the pools
 
 
 class Proof(NamedTuple):
@@ -81,7 +81,8 @@ class Prover:
         parameters.max_time_in_seconds = max(0.0, seconds)
         if effort < math.inf:  # deterministic time alone misses most of the cost of energy reasoning
             parameters.max_deterministic_time = effort * _DETERMINISTIC_PER_SECOND
-            parameters.max_number_of_conflicts = int(effort * _CONFLICTS_PER_SECOND / max(40, len(model.tasks))) + 10
+            intervals = max(60, sum(map(len, model.uses.values())))
+            parameters.max_number_of_conflicts = int(effort * _CONFLICTS_PER_SECOND / intervals) + 10
         parameters.catch_sigint_signal = False
         # On these models the linear relaxation costs more than it gives, and energy reasoning makes the proofs.
         parameters.linearization_level = 0

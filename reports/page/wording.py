@@ -78,8 +78,9 @@ def amount(value: float | None, signed: bool = False) -> str:
     """No more digits than a reader can use: 1,017, 744, 78.8, 4.7, 0.43. With a true minus sign."""
     if value is None:
         return UNKNOWN
-    value = round(value, 3) + 0.0  # so that what rounds to nothing has no sign
-    decimals = 0 if value.is_integer() else sum(abs(value) < bound for bound in (100, 1, 0.01))
+    near = round(value, 3) + 0.0
+    decimals = 0 if near.is_integer() else sum(abs(near) < bound for bound in (100, 1, 0.01))
+    value = value if near else 0.0  # so that what rounds to nothing has no sign
     return f"{value:{'+' if signed and value else ''},.{decimals}f}".replace("-", "−")
 
 
