@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from reports.diagnostics import Diagnostics
 from reports.outcomes import Measures, Outcome, measures, outcome
 from reports.reported import Reported
 from reports.statistics import plain
-from scenarios.clock import NEVER
+from scenarios.clock import NEVER, SECOND, Clock
 from scenarios.errors import Problem, TowlineError, suggest
 from scenarios.version import VERSION
 from scenarios.world import World
@@ -98,7 +99,7 @@ class Simulation(Reported):
             for policy, result in self.policies.items()
             for name, order in result.orders.items()
         ]
-        return frame(rows)
+        return with_dates(frame(rows), self.world.whole.clock, "due", "planned", "mean", "p50", "p90")
 
     def runs(self, finishes: bool = True) -> "pd.DataFrame":
         """A row for each policy and run; with `finishes`, a column for each order. What never ended is empty."""
@@ -118,7 +119,7 @@ class Simulation(Reported):
             for order, ends in zip(self.world.whole.orders, runs.finishes.T, strict=True) if finishes else ():
                 columns[f"finish {order.name}"] = np.where((ends == ABSENT) | (ends >= NEVER), np.nan, ends / unit)
             frames.append(pd.DataFrame(columns))
-        return pd.concat(frames, ignore_index=True)
+        return with_dates(pd.concat(frames, ignore_index=True), self.world.whole.clock, "makespan")
 
     def events(self, run: int = 1, policy: str | None = None) -> "pd.DataFrame":
         """Replays one run by its number, and gives its event log: under one policy, or under each."""
@@ -191,6 +192,18 @@ def summary_row(result: Outcome) -> dict[str, Any]:
         "replans": result.replans.mean,
         "unfinished": result.unfinished.p,
     }
+
+
+def with_dates(table: "pd.DataFrame", clock: Clock, *instants: str) -> "pd.DataFrame":
+    """Where the scenario has a `start`, puts a date beside each of these columns. Past the year 9999 it stays empty."""
+    if clock.start is None or table.empty:
+        return table
+    latest = (datetime.max - clock.start).total_seconds() - 1
+    for name in instants:
+        seconds = np.round(table[name].to_numpy(float) * clock.ticks_per_unit / SECOND)
+        offsets = np.where(seconds < latest, seconds, np.nan).astype("timedelta64[s]")
+        table.insert(list(table).index(name) + 1, f"{name}_date", np.datetime64(clock.start, "s") + offsets)
+    return table
 
 
 def with_interval(

@@ -36,6 +36,14 @@ def test_the_main_job_writes_its_files_and_re_solving_pays(cli):
     assert cli("check $EXAMPLES/five-sites.yaml --plan out/plan.json").status == 0
 
 
+def test_with_a_start_the_tables_give_dates(cli):
+    Path("s.json").write_text(json.dumps(JOB | {"start": "2026-03-02 20:00"}))
+    assert cli("simulate s.json --runs 2 --out out").status == 0
+    orders, runs = (pd.read_csv(f"out/{name}.csv") for name in ("orders", "runs"))
+    assert {*orders["planned_date"], *orders["p90_date"], *runs["makespan_date"]} == {"2026-03-03 06:00:00"}
+    assert orders["due_date"].isna().all()
+
+
 def test_one_run_is_replayed_by_its_number(cli):
     Path("s.json").write_text(json.dumps(RISKY))
     makespan = towline.simulate("s.json", runs=7).runs()["makespan"].iloc[6]
